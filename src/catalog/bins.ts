@@ -17,6 +17,11 @@ export const AFTER_NO_TIME = '0002-01-01';
 /** Later than the start of 1970 in any time zone. Many programs store that for "no time" too. */
 export const AFTER_EPOCH = '1970-01-03';
 
+/** All the names that a trash column can have under this configuration, in the database or in documents. */
+export function trashColumnNames({ tables = {} }: Config): string[] {
+  return [...TRASH_COLUMNS, ...Object.values(tables).flatMap(({ trash }) => (trash && trash.column) || [])];
+}
+
 function withUsualName(table: Table): Column[] {
   const columns = [...table.columns.values()];
   return TRASH_COLUMNS.flatMap((name) => columns.filter((column) => column.sqlName === name || column.name === name));
@@ -41,7 +46,8 @@ function livenessOf(
   if (column.type.kind === 'boolean') return { liveValues: [0] };
   const defaults = sources.flatMap((source) => source.defaultsTo ?? []);
   // The wider condition would lose the index. Without a sample, a partial one is taken to say which rows are live.
-  if (!defaults.length && (column.seemsFreeOfZeroDates ?? column.nullIndex === 'partial')) return { liveValues: [] };
+  const isNullAlone = column.zeroDates ? column.zeroDates === 'unseen' : column.nullIndex === 'partial';
+  if (!defaults.length && isNullAlone) return { liveValues: [] };
   const constants = defaults.flatMap((given) => (given.kind === 'constant' ? given.value : []));
   const later = constants.filter((value) => !/^000[01]-/.test(String(value)));
   return {

@@ -48,8 +48,8 @@ export interface StoredColumn {
    * further columns follow it.
    */
   readonly nullIndex?: 'partial' | 'composite';
-  /** Whether a sample of a large table has no zero date and no year 1 here. Undefined if none could be taken. */
-  readonly seemsFreeOfZeroDates?: boolean;
+  /** What a sample says of zero dates and the year 1 in this column. Undefined if none could be taken. */
+  readonly zeroDates?: 'seen' | 'unseen' | 'tableIsSmall';
   /** Computed from other columns. */
   readonly generated: boolean;
   /** `serial`, an identity, AUTO_INCREMENT, or SQLite's row id. */

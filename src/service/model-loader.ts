@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { LeftOut } from '../catalog/stored-schema.js';
+import type { LeftOut, StoredSchema } from '../catalog/stored-schema.js';
 import type { Pool } from '../database/pool.js';
 import type { Session } from '../database/session.js';
 import { newUsage, transact } from '../database/transact.js';
@@ -20,6 +20,8 @@ const SCHEMA_TIMEOUT_MS = 120_000;
  */
 const REST_FACTOR = 4;
 const LONGEST_REST_MS = 2000;
+/** Rows change without the schema, so the samples of trash columns are taken again after this long. */
+const SAMPLE_LASTS_MS = 60_000;
 /** Stands for every failure to read the schema, since one outage has many messages. */
 const UNREADABLE = '';
 
@@ -30,6 +32,7 @@ export class ModelLoader {
   private model?: Model;
   private version?: string;
   private digest?: string;
+  private sampled?: { readonly schema: StoredSchema; readonly atMs: number };
   private last: Promise<unknown> = Promise.resolve();
   private waiting?: Promise<boolean>;
   private restUntil = 0;
@@ -115,14 +118,27 @@ export class ModelLoader {
     });
     this.version = read.version;
     this.reported.delete(UNREADABLE);
-    if (!read.schema) return;
+    if (!read.schema) return this.renewSamples();
     const digest = createHash('sha256').update(writeJson(read.schema)).digest('hex');
-    if (!always && digest === this.digest) return this.reported.clear();
+    if (!always && digest === this.digest) {
+      this.reported.clear();
+      return this.renewSamples();
+    }
 
-    const model = buildModel(this.setup, await sampleTrashColumns(read.schema, this.setup, this.pool));
+    const schema = await sampleTrashColumns(read.schema, this.setup, this.pool);
+    const model = buildModel(this.setup, schema);
     checkStoredDocuments(model);
     this.reported.clear();
     if (this.model) this.notify({ kind: 'schemaReloaded' });
     [this.model, this.digest, this.leftOut] = [model, digest, read.schema.leftOut ?? []];
+    this.sampled = { schema, atMs: Date.now() };
+  }
+
+  private async renewSamples(): Promise<void> {
+    const { sampled } = this;
+    if (!sampled || Math.abs(Date.now() - sampled.atMs) < SAMPLE_LASTS_MS) return;
+    const schema = await this.pool.asChore(() => sampleTrashColumns(sampled.schema, this.setup, this.pool));
+    this.sampled = { schema, atMs: Date.now() };
+    if (schema !== sampled.schema) this.model = buildModel(this.setup, schema);
   }
 }

@@ -1,4 +1,5 @@
 import { beforeEach, describe, expect, test } from '@jest/globals';
+import { skipTime } from '../http/support.js';
 import { describeOn, ENGINES } from '../support/engines.js';
 import { openFixture, useFixture } from '../support/gateway.js';
 
@@ -162,6 +163,20 @@ describe.each(ENGINES)('with an index that serves only null on %s', (engine) => 
       await addZero(`${kind}_nulls`);
       await shop.pipeline.maintenance.purgeTrash({ olderThanMs: MONTH, tables: [] });
       expect(await shop.db.rows(`select id from ${kind}_nulls where id = 5000`)).toHaveLength(1);
+    });
+
+    test('leaves the year 1 live if only the newest rows hold it, also when they come while serving', async () => {
+      const zeroIn = (table: string) => `insert into ${table} values (5000, 'zero', '0001-01-01 00:00:00');`;
+      const large = ['early', 'late'].map((table) => filled(table, indexes[kind], 2500, 'null')).join('');
+      const own = await openFixture(engine, large + zeroIn('early'));
+      try {
+        expect(await own.ids('early', { where: { name: 'zero' } })).toEqual([5000]);
+        await own.db.run(zeroIn('late'));
+        skipTime(60_000);
+        expect(await own.ids('late', { where: { name: 'zero' } })).toEqual([5000]);
+      } finally {
+        await own.close();
+      }
     });
 
     test('leaves the year 1 live in a table that holds it, and in a small one', async () => {
