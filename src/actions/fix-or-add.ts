@@ -10,14 +10,14 @@ import { startWrite } from './rows/write-run.js';
 import type { Run } from './run.js';
 import type { WriteStep } from './step.js';
 
-function checkExisting({ by }: FixOrAddPlan, { path, values }: GivenRow, stored: StoredRow): void {
+function checkExisting({ view }: Run, { by }: FixOrAddPlan, { path, values }: GivenRow, stored: StoredRow): void {
   const [mayFix, isLive] = stored.extras;
   if (mayFix === null)
     throw new CosmicError('forbidden', 'The row with this id is outside those that the role may fix.', { path });
   if (isLive === null)
     throw new CosmicError('conflict', 'The row with this id is in the bin.', {
       path,
-      hint: 'Use "restore" on it first.',
+      hint: view.accessTo(stored.table)?.grants.restore && 'Use "restore" on it first.',
     });
   const part = changedIdPart(stored, new Map([...values].filter(([column]) => !by.includes(column))));
   if (part) {
@@ -36,7 +36,7 @@ export async function fixOrAdd(documentRun: Run, step: WriteStep<FixOrAddPlan>):
   const ids = step.rows.map((row) => row.id);
   const storedRows = await findRows(run, step.find, ids, step.rows);
   const found = new Map(storedRows.map((stored) => [step.rows[stored.place] as GivenRow, stored]));
-  for (const [row, stored] of found) checkExisting(step, row, stored);
+  for (const [row, stored] of found) checkExisting(run, step, row, stored);
   const values = step.complete(
     [...found.keys()],
     step.rows.filter((row) => !found.has(row)),

@@ -28,7 +28,7 @@ export interface Run {
 }
 
 export function send({ session, rendering }: Run, sql: Sql, bindings?: Bindings): Promise<StatementResult> {
-  return session.run(compile(sql, rendering.syntax.placeholder), bindings);
+  return session.run(compile(sql, rendering.syntax.placeholder, bindings), bindings);
 }
 
 /**

@@ -40,7 +40,7 @@ async function unusedTime(run: WriteRun, reached: readonly Reached[]): Promise<T
   for (const { cascade, rows } of reached) {
     for (const { relation, find: finder } of cascade.neighbours) {
       const bindings = { inputs: run.inputs, keys: distinct(linksOf(relation, rows), (link) => link) };
-      const stamps = await run.session.run(statementOf(run.rendering, finder.select), bindings);
+      const stamps = await run.session.run(statementOf(run.rendering, finder.select, bindings), bindings);
       for (const [stamp] of stamps.rows) taken.add(storedToJson(trashColumnOf(finder.table).codec, stamp));
     }
   }

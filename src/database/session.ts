@@ -4,7 +4,7 @@ import { Overflow, type StatementOptions, type StatementResult } from '../dialec
 import type { Fault } from '../dialects/fault.js';
 import { plainStatement, type Statement } from '../dialects/fragment.js';
 import type { Ask } from '../dialects/introspection.js';
-import type { Bindings } from '../plan/query.js';
+import { NO_BINDINGS } from '../plan/query.js';
 import { lendKnex, type LentQuery, withoutSql } from './lend-knex.js';
 import type { Lease, Pool } from './pool.js';
 
@@ -29,8 +29,6 @@ export interface Usage {
   /** Kept for `debug` only. */
   log?: { sql: string; ms: number }[];
 }
-
-const NO_BINDINGS: Bindings = { inputs: [] };
 
 const hasEnded = (): Error => new Error("The document's transaction has ended.");
 

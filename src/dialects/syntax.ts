@@ -19,6 +19,20 @@ export interface Subject extends Typed {
   readonly home?: { readonly table: Sql; readonly column: Sql };
 }
 
+/** What a column is compared with. `values` are all that it takes in one run: one for a filter, many for ids. */
+export interface Operand {
+  readonly sql: Sql;
+  readonly values: FromBindings<Tuple>;
+}
+
+/** For a type of which a read shows less than `=` sees, so that a value that was read may not equal the stored one. */
+export interface LossyRead {
+  /** Whether a read shows some other stored value as this one. */
+  isAmbiguous(this: void, value: Stored): boolean;
+  /** Drops what a read drops. No index serves the result. */
+  asRead(value: Sql): Sql;
+}
+
 export interface ValueSyntax {
   /** A quoted identifier. */
   name(identifier: string): Sql;
@@ -58,7 +72,8 @@ export interface ExpressionSyntax {
    * Compares a column with a request's value, where stored values that differ are read as the same. `isId` says that
    * the column is part of a unique key, which is being looked up. Returns undefined to compare by `comparable`.
    */
-  compareAsRead?(column: Subject, comparator: Comparator, value: Sql, isId: boolean): Sql | undefined;
+  compareAsRead?(column: Subject, comparator: Comparator, value: Operand, isId: boolean): Sql | undefined;
+  lossyRead(type: ColumnType): LossyRead | undefined;
   /** How else a join key may be stored, or SQL's null. Returns undefined for a type that has one spelling. */
   otherKeySpelling?(key: Typed): Sql | undefined;
   /** Makes a column that a view computes compare as a table's column does. */

@@ -4,7 +4,8 @@ import { type Run, send } from '../actions/run.js';
 import { audienceOf } from '../database/explain-fault.js';
 import type { Session, Usage } from '../database/session.js';
 import { writeJson } from '../language/json-value.js';
-import { limitExceeded, Tally } from '../plan/tally.js';
+import { limitExceeded, Tally, withPagingHint } from '../plan/tally.js';
+import type { Config } from '../settings.js';
 import type { PreparedDocument } from './prepare-document.js';
 import { answerOf, type KeyResults, runKeys } from './run-keys.js';
 
@@ -15,7 +16,9 @@ export interface Outcome {
   readonly remoteCalls: RemoteCalls;
 }
 
-async function actAs(run: Run, databaseRole: string | undefined): Promise<void> {
+/** Does nothing without row-level security. */
+async function actAs(run: Run, { rowLevelSecurity }: Config, databaseRole: string | undefined): Promise<void> {
+  if (!rowLevelSecurity) return;
   const statement = run.rendering.syntax.impersonate?.(databaseRole, writeJson(run.caller.claims));
   if (statement) await send(run, statement);
 }
@@ -29,7 +32,6 @@ export async function execute(session: Session, prepared: PreparedDocument, usag
   const { record, writes } = prepared;
   const { limits } = role;
   const remoteCalls = new RemoteCalls();
-  const { rowLevelSecurity } = model.config;
   const run: Run = {
     session,
     rendering: model.rendering,
@@ -37,7 +39,7 @@ export async function execute(session: Session, prepared: PreparedDocument, usag
     audience: audienceOf(role, model.config),
     caller,
     databaseRole: role.databaseRole,
-    actAsCaller: async () => (rowLevelSecurity ? actAs(run, role.databaseRole) : undefined),
+    actAsCaller: () => actAs(run, model.config, role.databaseRole),
     tally: new Tally(limits),
     remoteCalls,
     writes,
@@ -46,16 +48,18 @@ export async function execute(session: Session, prepared: PreparedDocument, usag
 
   const stored = record && (await record.claim(run));
   if (stored !== undefined) return { json: stored, remoteCalls };
-  if (rowLevelSecurity) await run.actAsCaller();
+  await run.actAsCaller();
   const results = await runKeys(run, prepared);
   const json = answerOf(
     usage.log ? new Map([...results, ['debug', JSON.stringify({ statements: usage.log })]]) : results,
   );
   // The tally counts characters. Each is three bytes at most, so only a long answer needs its bytes counted.
-  if (json.length * 3 > limits.responseBytes && Buffer.byteLength(json) > limits.responseBytes)
-    throw limitExceeded('responseBytes', limits, []);
+  if (json.length * 3 > limits.responseBytes && Buffer.byteLength(json) > limits.responseBytes) {
+    const refusal = limitExceeded('responseBytes', limits, []);
+    throw prepared.keys.some(({ step }) => step.action === 'select') ? withPagingHint(refusal) : refusal;
+  }
   if (record) {
-    if (rowLevelSecurity) await actAs(run, undefined);
+    await actAs(run, model.config, undefined);
     await record.keep(run, json);
     // Deferred triggers run at the commit, and the caller caused them.
     await run.actAsCaller();

@@ -2,8 +2,8 @@ import { dispatch } from '../actions/dispatch.js';
 import type { Run } from '../actions/run.js';
 import { explainFault, isDocumentFault } from '../database/explain-fault.js';
 import { DatabaseError } from '../database/session.js';
-import { CosmicError, located } from '../errors.js';
-import { Tally } from '../plan/tally.js';
+import { located } from '../errors.js';
+import { AnswerTooLarge, Tally, withPagingHint } from '../plan/tally.js';
 import { afterOperation, beforeOperation } from './hooks.js';
 import { type PreparedKey, type PreparedKeys, remoteInWrite } from './prepare-keys.js';
 import { prepareStep } from './prepare-step.js';
@@ -40,13 +40,6 @@ async function runKey(
   return hooks?.afterOperation ? afterOperation(hooks, run, entry, step, json) : json;
 }
 
-/** The hint of a limit on the answer names "limit" and "page", which only a read takes. */
-function withoutPagingHint(error: unknown): unknown {
-  if (!(error instanceof CosmicError) || error.code !== 'limit_exceeded' || !error.hint?.includes('"page"'))
-    return error;
-  return new CosmicError(error.code, error.message, { path: error.path, cause: error.cause });
-}
-
 /** Runs the keys in written order, so that each key sees the writes before it. */
 export async function runKeys(run: Run, document: PreparedKeys): Promise<KeyResults> {
   const { preparation, keys } = document;
@@ -60,9 +53,9 @@ export async function runKeys(run: Run, document: PreparedKeys): Promise<KeyResu
       results.set(responseKey, json);
     } catch (thrown) {
       const error = run.session.recognise(thrown);
-      throw error instanceof DatabaseError && isDocumentFault(error)
-        ? explainFault(error, run.audience, [key])
-        : located(prepared.step.action === 'select' ? error : withoutPagingHint(error), [key]);
+      if (error instanceof DatabaseError && isDocumentFault(error)) throw explainFault(error, run.audience, [key]);
+      const canPage = prepared.step.action === 'select' && !preparation.isStored;
+      throw located(canPage && error instanceof AnswerTooLarge ? withPagingHint(error) : error, [key]);
     }
   }
   return results;

@@ -15,6 +15,8 @@ export interface Bindings {
   readonly cursor?: readonly Stored[];
 }
 
+export const NO_BINDINGS: Bindings = { inputs: [] };
+
 export type Expression = { readonly type: ColumnType } & (
   | { readonly kind: 'field'; readonly alias: string; readonly name: string; readonly nullable: boolean }
   | { readonly kind: 'input' | 'cursor'; readonly index: number }

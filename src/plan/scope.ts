@@ -28,8 +28,11 @@ export interface Opened extends Rows {
   readonly tags: readonly Expression[];
 }
 
+export const fieldOf = (alias: string, { sqlName, type, nullable }: Column): Expression =>
+  field(alias, sqlName, type, nullable);
+
 export function tableScope(access: TableAccess, alias: string): Scope {
-  return { access, column: (column) => field(alias, column.sqlName, column.type, column.nullable), has: () => true };
+  return { access, column: (column) => fieldOf(alias, column), has: () => true };
 }
 
 export function columnsOf(scope: Scope, columns: readonly Column[], path: Path = []): Expression[] {

@@ -12,18 +12,18 @@ const WHAT = {
 
 export type CountedLimit = keyof typeof WHAT;
 
+/** The answer is over a limit. Whether paging would help is for the code that knows the action to say. */
+export class AnswerTooLarge extends CosmicError {}
+
 export function limitExceeded(name: CountedLimit, limits: Limits, path: Path): CosmicError {
-  return new CosmicError(
-    'limit_exceeded',
-    `A document may have ${limits[name]} ${WHAT[name]} at most (limits.${name}).`,
-    {
-      path,
-      hint:
-        name === 'rowsReturned' || name === 'responseBytes'
-          ? 'Ask for less at a time, with "limit" or "page".'
-          : undefined,
-    },
-  );
+  const Refusal = name === 'rowsReturned' || name === 'responseBytes' ? AnswerTooLarge : CosmicError;
+  const message = `A document may have ${limits[name]} ${WHAT[name]} at most (limits.${name}).`;
+  return new Refusal('limit_exceeded', message, { path });
+}
+
+/** Only a read takes "limit" and "page". */
+export function withPagingHint({ code, message, path }: CosmicError): CosmicError {
+  return new CosmicError(code, message, { path, hint: 'Ask for less at a time, with "limit" or "page".' });
 }
 
 export const BYTES_PER_LIST_ITEM = 16;

@@ -38,7 +38,7 @@ async function removeWhatCanGo(runOperation: RunOperation, bin: Operation, ids: 
   } catch (error) {
     const isRefusal =
       error instanceof CosmicError
-        ? error.code === 'conflict' || error.code === 'invalid_value'
+        ? ['conflict', 'invalid_value', 'unsupported'].includes(error.code)
         : error instanceof DatabaseError && ['missingParent', 'stillReferenced'].includes(error.fault.kind);
     if (!isRefusal) throw error;
     if (ids.length === 1) return 0;

@@ -1,9 +1,9 @@
-import { joined, raw, type Sql, sql } from '../dialects/fragment.js';
+import { either, joined, raw, type Sql, sql } from '../dialects/fragment.js';
 import { tableName } from '../dialects/standard-sql.js';
-import type { FromBindings, Subject, Tuple, Typed } from '../dialects/syntax.js';
+import type { FromBindings, LossyRead, Subject, Tuple, Typed } from '../dialects/syntax.js';
 import { type Condition, type Expression, isNullable } from '../plan/query.js';
 import { unsupported } from '../plan/refusals.js';
-import { isNumeric } from '../values/column-type.js';
+import { isNumeric, type Stored } from '../values/column-type.js';
 import { expressionSql, typed } from './expression.js';
 import { type Rendering, rowsSql, selectSql } from './select.js';
 
@@ -28,20 +28,46 @@ function homeOf({ syntax, tables }: Rendering, subject: Expression): Subject['ho
   return table && { table: tableName(syntax, table), column: syntax.name(subject.name) };
 }
 
+/** The values that an operand takes in one run. A field is a column of the bound ids. */
+function valuesOf(operand: Expression): FromBindings<Tuple> | undefined {
+  if (operand.kind === 'input') return ({ inputs }) => [inputs[operand.index] as Stored];
+  if (operand.kind === 'constant') return () => [operand.value];
+  if (operand.kind !== 'field') return undefined;
+  const place = Number(operand.name.slice(1));
+  return ({ keys = [] }) => keys.map((key) => key[place] ?? null);
+}
+
+/** Widens an equality to the stored values that are read as a given one. Only such a value pays with the index. */
+function orAsRead(
+  { syntax }: Rendering,
+  { type }: Expression,
+  values: FromBindings<Tuple>,
+  equality: Sql,
+  equalityOf: (asRead: LossyRead['asRead']) => Sql,
+): Sql {
+  const lossy = syntax.lossyRead(type);
+  if (!lossy) return equality;
+  const wider = sql`(${equality} or ${equalityOf((value) => lossy.asRead(value))})`;
+  return either((bindings) => values(bindings).some(lossy.isAmbiguous), wider, equality);
+}
+
 function comparison(rendering: Rendering, { left, comparator, right }: Of<'compare'>): Sql {
   const { syntax } = rendering;
   const [subject, value] = [typed(rendering, left), typed(rendering, right)];
-  const isId = right.kind === 'field' && comparator === '=';
-  // Any other value, such as a cursor's, is a stored one that marks a place in the order, and must compare as that
-  // does.
-  const isGiven = isId || right.kind === 'input' || right.kind === 'constant';
-  const asRead =
-    isGiven && syntax.compareAsRead?.({ ...subject, home: homeOf(rendering, left) }, comparator, value.sql, isId);
-  if (asRead) return asRead;
   const use = comparator === '=' || comparator === '<>' ? 'equality' : 'order';
   const exact = sql`${syntax.comparable(subject, use)} ${raw(comparator)} ${syntax.comparable(value, use)}`;
   const hint = left.kind === 'field' ? syntax.indexHint?.(subject, comparator, value.sql) : undefined;
-  return hint ? sql`(${hint} and ${exact})` : exact;
+  const plain = hint ? sql`(${hint} and ${exact})` : exact;
+
+  const isId = right.kind === 'field' && comparator === '=';
+  // Any other value, such as a cursor's, is a stored one that marks a place in the order, and must compare as that
+  // does.
+  const values = isId || right.kind !== 'field' ? valuesOf(right) : undefined;
+  if (!values) return plain;
+  const column = { ...subject, home: homeOf(rendering, left) };
+  const given = syntax.compareAsRead?.(column, comparator, { sql: value.sql, values }, isId) ?? plain;
+  if (comparator !== '=') return given;
+  return orAsRead(rendering, left, values, given, (asRead) => sql`${asRead(subject.sql)} = ${asRead(value.sql)}`);
 }
 
 /** For the equality of a join, how else the key on its right may be stored on its left. */
@@ -84,11 +110,13 @@ function membership(rendering: Rendering, { subject, input, isLong }: Of<'in'>):
   const { syntax } = rendering;
   const { type } = subject;
   const read: FromBindings<Tuple> = (bindings) => bindings.inputs[input] as Tuple;
-  const direct = syntax.inList(typed(rendering, subject), read, isLong);
-  if (direct) return direct;
+  const column = typed(rendering, subject);
   const items = syntax.tuples([type], (bindings) => read(bindings).map((value) => [value]));
-  const item = syntax.comparable({ sql: raw('items.c0'), type }, 'equality');
-  return sql`${syntax.comparable(typed(rendering, subject), 'equality')} in (select ${item} from ${items} items)`;
+  const isListed = (form: (value: Sql) => Sql): Sql =>
+    sql`${form(column.sql)} in (select ${form(raw('items.c0'))} from ${items} items)`;
+  const listed =
+    syntax.inList(column, read, isLong) ?? isListed((value) => syntax.comparable({ sql: value, type }, 'equality'));
+  return orAsRead(rendering, subject, read, listed, isListed);
 }
 
 export function conditionSql(rendering: Rendering, condition: Condition): Sql {

@@ -1,10 +1,11 @@
 // Renders a plan's queries as SQL. This file, condition.ts and expression.ts call each other, because of subqueries.
 import type { Table } from '../catalog/catalog.js';
-import { compile, joined, NOTHING, raw, type Sql, sql, type Statement } from '../dialects/fragment.js';
+import { compileForReuse, joined, NOTHING, raw, type Sql, sql, type Statement } from '../dialects/fragment.js';
 import { tableName, tupleColumn } from '../dialects/standard-sql.js';
 import type { Syntax } from '../dialects/syntax.js';
 import {
   and,
+  type Bindings,
   type Condition,
   type Join,
   type Rows,
@@ -169,11 +170,13 @@ export function selectSql(rendering: Rendering, select: Select, isOutermost = fa
 }
 
 /** Caches each query's SQL. An entry is garbage-collected with its query, when the plan leaves the plan cache. */
-const statements = new WeakMap<Select, Statement>();
+const statements = new WeakMap<Select, (bindings: Bindings) => Statement>();
 
-export function statementOf(rendering: Rendering, select: Select): Statement {
-  let statement = statements.get(select);
-  if (!statement)
-    statements.set(select, (statement = compile(selectSql(rendering, select, true), rendering.syntax.placeholder)));
-  return statement;
+export function statementOf(rendering: Rendering, select: Select, bindings: Bindings): Statement {
+  let statementFor = statements.get(select);
+  if (!statementFor) {
+    statementFor = compileForReuse(selectSql(rendering, select, true), rendering.syntax.placeholder);
+    statements.set(select, statementFor);
+  }
+  return statementFor(bindings);
 }

@@ -4,14 +4,15 @@ import { spellJson, writeJson } from '../language/json-value.js';
 import { readStoredJson } from '../language/json/read-json.js';
 import { type Codec, storedToJson, type ValueTraits } from './codec.js';
 import { type ColumnType, isContainer, type Stored } from './column-type.js';
+import { hasReplacedBytes } from './texts.js';
 
 /**
  * Whether other stored text is fetched as this text too: bytes that are not UTF-8, or MySQL's value for a wrong label.
  */
-function mayStandForOtherText({ kind, charset }: ColumnType, text: Stored): boolean {
-  if (typeof text !== 'string') return false;
+export function mayStandForOtherText({ kind, charset }: ColumnType, text: Stored): boolean {
+  if (typeof text !== 'string' || kind === 'binary') return false;
   const isLossless = charset === undefined || /^(utf|ascii|latin1)/.test(charset);
-  return !isLossless || text.includes('\ufffd') || (kind === 'enum' && text === '');
+  return !isLossless || hasReplacedBytes(text) || (kind === 'enum' && text === '');
 }
 
 /** Whether a column of this type may hold the value in another spelling than the one that the gateway writes. */

@@ -1,6 +1,7 @@
 import { quoted } from '../errors.js';
 import { ExactNumber, jsonString } from '../language/json-value.js';
 import { didYouMean } from '../language/suggest.js';
+import { bytesOfText } from './bytes-as-text.js';
 import { asStored, badValue, type Codec } from './codec.js';
 import type { ColumnType, Stored } from './column-type.js';
 import { digitsOf, LARGEST_KEPT_EXPONENT, plainText, withoutTrailingZeros } from './decimal-text.js';
@@ -22,6 +23,9 @@ function withoutPadding(text: string): string {
   while (text[end - 1] === ' ') end--;
   return text.slice(0, end);
 }
+
+/** Whether this may be what is read of text that is not valid in its encoding. */
+export const hasReplacedBytes = (value: Stored): boolean => typeof value === 'string' && value.includes('\ufffd');
 
 export function isLongerThan(text: string, characters: number): boolean {
   return text.length > characters && (text.length > characters * 2 || [...text].length > characters);
@@ -141,7 +145,7 @@ export function binaryCodec({ maxBytes = Infinity, padded }: ColumnType, loosely
   return {
     toJson(stored) {
       if (typeof stored !== 'string') return asStored(stored);
-      return asStored(looselyTyped ? Buffer.from(stored) : postgresBytes(stored));
+      return asStored(looselyTyped ? bytesOfText(stored) : postgresBytes(stored));
     },
     toCompare: readBase64,
     toStore(value) {

@@ -1,7 +1,8 @@
 // Each test takes what a hint proposes out of its text, and sends that.
 import { describe, expect, test } from '@jest/globals';
+import { openAsUser } from '../support/database-user.js';
 import { describeOn, ENGINES } from '../support/engines.js';
-import { openFixture, useFixture } from '../support/gateway.js';
+import { openFixture, useFixture, useOpened } from '../support/gateway.js';
 
 const SCHEMA = `
   create table person (id {id}, name text);
@@ -127,5 +128,73 @@ describe.each(ENGINES)('hints about dates on %s', (engine) => {
     const { hint } = await gateway.refusal({ sale: { add: { [column]: given } } });
     expect(hint).toContain(`"${proposed}"`);
     expect((await gateway.run({ sale: { add: { [column]: proposed } } })).sale).toHaveLength(1);
+  });
+});
+
+describe.each(ENGINES)('hints about the bin on %s', (engine) => {
+  const schema = `create table member (id {id}, email varchar(9) unique, deleted_at {datetime});
+    insert into member (email, deleted_at) values ('a', '2024-01-01'), ('b', '2024-01-01'), ('c', '2024-01-01');
+    create table note (id {id}, hidden boolean, deleted_at varchar(9))`;
+  const mayWrite = { read: true, add: true, fix: true };
+  const gateway = useFixture(engine, schema, {
+    roles: {
+      anon: { tables: { '*': { '*': true } } },
+      keeper: { tables: { member: { ...mayWrite, restore: true } } },
+      clerk: { tables: { member: mayWrite } },
+    },
+  });
+  const actionsIn = async (member: object, role = 'anon') =>
+    [...((await gateway.refusal({ member }, { role })).hint ?? '').matchAll(/"(\w+)"/g)].map(([, action]) => action);
+
+  test('a clash with a trashed row ends by either action that is proposed', async () => {
+    const [back, away] = await actionsIn({ add: { email: 'a' } });
+    expect(await gateway.run({ member: { [back]: true, where: { email: 'a' } } })).toEqual({ member: [1] });
+    await gateway.run({ member: { [away]: [2] } });
+    expect((await gateway.run({ member: { add: { email: 'b' } } })).member).toHaveLength(1);
+  });
+
+  test('a role is sent to no action that it lacks', async () => {
+    const upsert = { fixOrAdd: { id: 3, email: 'd' } };
+    expect(await actionsIn({ add: { email: 'c' } }, 'keeper')).toEqual(['restore']);
+    expect(await actionsIn(upsert, 'clerk')).toEqual([]);
+    const [action] = await actionsIn(upsert, 'keeper');
+    const followed = { back: { from: 'member', [action]: [3] }, member: upsert };
+    expect(await gateway.run(followed, { role: 'keeper' })).toEqual({ back: [3], member: [3] });
+  });
+
+  test('a table whose deleted_at is taken is sent to the configuration', async () => {
+    const { hint } = await gateway.refusal({ note: { trash: [1] } });
+    expect(hint).toMatch(/^Name .* a boolean as its trash column in the configuration/);
+    const named = await openFixture(engine, schema, { tables: { note: { trash: { column: 'hidden' } } } });
+    const followed = named.run({ note: { add: {} }, gone: { from: 'note', trash: [1] } });
+    expect(await followed.finally(named.close)).toEqual({ note: [1], gone: [1] });
+  });
+
+  test('only a read is told to page', async () => {
+    const small = await openFixture(engine, schema, { limits: { rowsReturned: 1 } });
+    const read = { trashed: 'only', include: ['id'] };
+    try {
+      expect((await small.refusal({ member: read })).hint).toContain('"page"');
+      expect((await small.run({ member: { ...read, page: { size: 1 } } })).member.rows).toEqual([{ id: 1 }]);
+      const refusal = await small.refusal({ member: { restore: [1, 2], returning: {} } });
+      expect([refusal.code, refusal.hint]).toEqual(['limit_exceeded', undefined]);
+    } finally {
+      await small.close();
+    }
+  });
+});
+
+describeOn(['postgres'], 'a new row that cannot be read back on %s', (engine) => {
+  const schema = `create table vote (id {id}, choice text); alter table vote enable row level security;
+    create policy cast_one on vote for insert with check (true);
+    grant select, insert on vote to {user}; grant usage on all sequences in schema public to {user}`;
+  const config = { roles: { anon: { tables: { vote: { add: { where: { choice: 'yes' } } } } } } };
+  const gateway = useOpened(() => openAsUser(engine, schema, { config }));
+
+  test('asks for a policy, and works with it', async () => {
+    const document = { vote: { add: { choice: 'yes' } } };
+    expect((await gateway.refusal(document)).hint).toMatch(/read the new row.*a policy/);
+    await gateway.db.run('create policy seen on vote for select using (true)');
+    expect((await gateway.run(document)).vote).toHaveLength(1);
   });
 });

@@ -156,9 +156,8 @@ describeOn(['sqlite'], 'values that other programs stored on %s', (engine) => {
   test.each(['done', 'price', 'amount', 'anything', 'token', 'body'])('each %s finds its own row', async (name) => {
     const { odd } = await gateway.run({ odd: { where: { [name]: ['!=', null] } } });
     expect(odd.length).toBeGreaterThan(1);
-    const operators = name === 'amount' ? ['='] : ['=', 'in'];
     for (const row of odd)
-      for (const operator of operators)
+      for (const operator of ['=', 'in'])
         expect(await gateway.ids('odd', { where: { [name]: [operator, row[name]] } })).toEqual([row.id]);
   });
 

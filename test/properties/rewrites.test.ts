@@ -35,7 +35,7 @@ function drawRewrite(dice: Dice): Rewrite {
     const fitting = COLUMN_TYPES[engine].filter(({ keyed }) => keyed || !asKey);
     const drawValue = (column: ColumnType): string => {
       const sql = drawStored(dice, column);
-      return asKey && isUnfindable(engine, column.type, sql) ? drawValue(column) : sql;
+      return asKey && isUnfindable(engine, column.type, sql, true) ? drawValue(column) : sql;
     };
     const types = dice.times(1, asKey ? 1 : 3, () => drawType(dice, fitting));
     return Object.fromEntries(types.map((it) => [it.type, dice.times(rows, rows, () => drawValue(it))]));
@@ -71,7 +71,8 @@ async function storeAndRead(shelf: Shelf, { zone, asKey, parses, stored: { [shel
       const isOdd = ([type, sql]: string[]) =>
         (zone === NAMED_ZONE && sql.includes('0001-01-01')) ||
         !COLUMN_TYPES[engine].find((it) => it.type === type)!.sound.includes(sql);
-      if (error.code === 'invalid_value' && sent.some(isOdd)) return undefined;
+      const isRefusal = error.code === 'invalid_value' || (asKey && /not stored as it is read/.test(error.message));
+      if (isRefusal && sent.some(isOdd)) return undefined;
       throw refused(engine, error);
     });
   await shelf.put(from, stored);
@@ -112,7 +113,7 @@ async function checkFilter(shelf: Shelf, rewrite: Rewrite) {
   const types: string[] = [];
   for (const { id, type, column, sql, value } of read?.cells ?? []) {
     // JSON's null is read as SQL's, which a filter tells apart from it.
-    if (value === null || isUnfindable(shelf.engine, type, sql)) continue;
+    if (value === null || isUnfindable(shelf.engine, type, sql, rewrite.listed)) continue;
     const where = { id, [column]: rewrite.listed ? ['in', [value]] : ['=', value] };
     const found = await read!.send({ include: ['id'], where }, [[type, sql]]);
     if (!found) continue;

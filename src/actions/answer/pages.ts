@@ -28,7 +28,7 @@ export async function fetchPages(run: Run, page: PagePlan, given: Bindings, path
   const from = page.positionIn(given);
   const bindings = { ...given, cursor: from?.values };
   const rowsOf = async (select: Select): Promise<FetchedRow[]> =>
-    (await fetchWithinLimits(run, statementOf(run.rendering, select), bindings, path)).rows;
+    (await fetchWithinLimits(run, statementOf(run.rendering, select, bindings), bindings, path)).rows;
   const parentOf = (row: FetchedRow): number => (given.keys ? Number(row[0]) - 1 : 0);
 
   const byParent = Array.from({ length: given.keys?.length ?? 1 }, (): FetchedRow[] => []);

@@ -20,9 +20,15 @@ async function fetchRows(
   onRow: StatementOptions['onRow'],
 ): Promise<Fetched> {
   if (level.answer === 'page') return fetchPages(run, level.page, bindings, level.path);
-  const { rows } = await fetchWithinLimits(run, statementOf(run.rendering, level.select), bindings, level.path, {
-    onRow,
-  });
+  const { rows } = await fetchWithinLimits(
+    run,
+    statementOf(run.rendering, level.select, bindings),
+    bindings,
+    level.path,
+    {
+      onRow,
+    },
+  );
   return { rows, finish: FINISHES[level.answer] };
 }
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { CosmicError, type Path } from '../../errors.js';
 import { writeJson } from '../../language/json-value.js';
-import { limitExceeded } from '../../plan/tally.js';
+import { limitExceeded, withPagingHint } from '../../plan/tally.js';
 import type { Caller, Limits, ResolverFunction } from '../../settings.js';
 
 interface Call {
@@ -76,7 +76,7 @@ export class RemoteCalls {
     return json.replace(new RegExp(`"${this.prefix}:(\\d+)"`, 'g'), (placeholder, place: string) => {
       const text = texts[Number(place)] ?? 'null';
       room -= Buffer.byteLength(text) - placeholder.length;
-      if (room < 0) throw limitExceeded('responseBytes', limits, []);
+      if (room < 0) throw withPagingHint(limitExceeded('responseBytes', limits, []));
       return text;
     });
   }

@@ -2,11 +2,12 @@ import type { Column, Table } from '../../catalog/catalog.js';
 import type { Tuple } from '../../dialects/syntax.js';
 import { unsupported } from '../../plan/refusals.js';
 import { limitExceeded } from '../../plan/tally.js';
+import { storedRows } from '../../plan/write/look-ups.js';
 import { type ChosenRows, type Finder, type GivenRow, isPlain, type Values } from '../../plan/write/write-plan.js';
 import { statementOf } from '../../sql/select.js';
 import { identityOf } from '../../values/codec.js';
 import type { Stored } from '../../values/column-type.js';
-import { respellingTest } from '../../values/spellings.js';
+import { mayStandForOtherText, respellingTest } from '../../values/spellings.js';
 import type { WriteRun } from './write-run.js';
 
 const NO_COLUMNS: readonly Column[] = [];
@@ -56,6 +57,17 @@ function rowReader(finder: Finder): (fetched: Stored[], given: Values | undefine
   };
 }
 
+/** A row is written by the key that was fetched of it, so that has to find it again. */
+async function checkKeys(run: WriteRun, table: Table, rows: readonly StoredRow[]): Promise<void> {
+  const refusal = (id: string): Error => unsupported(`A row has ${id}, and so cannot be told from others.`, run.path);
+  if (rows.some(({ key }) => key.includes(null))) throw refusal('null for its id');
+  const doubtful = rows
+    .map(({ key }) => key)
+    .filter((key) => table.key.some(({ type }, index) => mayStandForOtherText(type, key[index] ?? null)));
+  if (doubtful.length && (await keysThatMatch(run, storedRows(table), doubtful)).size < doubtful.length)
+    throw refusal('an id that is not stored as it is read, such as text that is not valid in its encoding');
+}
+
 /**
  * Runs a finder. The rows come in the order of `keys`, or without keys in the order that the finder gives. `given` are
  * the rows that the keys come from, or the one that stands for all.
@@ -72,11 +84,10 @@ export async function findRows(
   const onRow = (row: Stored[]): void => void found.push(read(row, given[keys ? Number(row[0]) - 1 : 0]?.values));
   const bindings = { inputs: run.inputs, keys };
   if (finder.partlyLocking)
-    await run.session.run(statementOf(run.rendering, finder.partlyLocking), bindings, { onRow() {} });
-  await run.session.run(statementOf(run.rendering, finder.select), bindings, { onRow });
+    await run.session.run(statementOf(run.rendering, finder.partlyLocking, bindings), bindings, { onRow() {} });
+  await run.session.run(statementOf(run.rendering, finder.select, bindings), bindings, { onRow });
   if (found.length > run.tally.limits.rowsWritten) throw limitExceeded('rowsWritten', run.tally.limits, run.path);
-  if (finder.target && found.some((row) => row.key.includes(null)))
-    throw unsupported('A row has null for its id, and so cannot be told from others.', run.path);
+  if (finder.target) await checkKeys(run, finder.table, found);
   return keys ? found.sort((one, other) => one.place - other.place) : found;
 }
 

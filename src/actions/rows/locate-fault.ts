@@ -131,7 +131,8 @@ async function explain<T extends RowChange>(
   const path = [...(culprit?.path ?? run.path), ...column];
   const subject = shown.map(({ name }) => quoted(name)).join(' and ');
   if (culprit && fault.kind === 'unique' && !fault.raised && (await clashesWithBin(run, table, culprit, shown))) {
-    const hint = 'Use "restore" on that row, or "remove" it for good.';
+    const mayRemove = run.view.accessTo(table)?.grants.remove;
+    const hint = `Use "restore" on that row${mayRemove ? ', or "remove" it for good' : ''}.`;
     return new CosmicError('conflict', `A row in the bin has the same ${subject}.`, { path, hint, cause: error.cause });
   }
   const referrer =

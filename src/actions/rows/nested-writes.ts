@@ -67,7 +67,8 @@ async function addPairs(
   const missingTuples = missing.map((pair) => pair.tuple);
   const [binned] = trashed ? await findRows(run, trashed, missingTuples) : [];
   if (binned) {
-    const hint = `Use "restore" on its row of ${quoted(relation.junction.name)}.`;
+    const mayRestore = run.view.accessTo(relation.junction)?.grants.restore;
+    const hint = mayRestore && `Use "restore" on its row of ${quoted(relation.junction.name)}.`;
     throw new CosmicError('conflict', 'This link is in the bin.', { path: missing[binned.place]?.row.path, hint });
   }
   await saveRows(

@@ -3,12 +3,9 @@ import { type Column, type ForeignKey, isUnique, maySelect, type Table } from '.
 import { explainFault } from '../../database/explain-fault.js';
 import { DatabaseError } from '../../database/session.js';
 import type { Fault } from '../../dialects/fault.js';
-import { joined, sql } from '../../dialects/fragment.js';
-import { tableName } from '../../dialects/standard-sql.js';
-import { keysLeftDangling, rowsReferredTo, storedRows } from '../../plan/write/look-ups.js';
+import { keysLeftDangling, keysWithoutTarget, rowsReferredTo, storedRows } from '../../plan/write/look-ups.js';
 import { isPlain, type Values } from '../../plan/write/write-plan.js';
 import type { Stored } from '../../values/column-type.js';
-import { send } from '../run.js';
 import { findRows } from './find-rows.js';
 import type { RowChange } from './row-change.js';
 import { beginAfresh, type WriteRun } from './write-run.js';
@@ -17,23 +14,11 @@ import { beginAfresh, type WriteRun } from './write-run.js';
  * The columns of the foreign key that refers to no row. They are looked up, since SQLite does not say which key failed.
  */
 export async function danglingColumns(run: WriteRun, table: Table, values: Values): Promise<readonly Column[]> {
-  const { syntax } = run.rendering;
-  for (const { columns, target, targetColumns } of table.foreignKeys) {
-    const given = columns.map((column) => values.get(column));
-    if (
-      !given.every((value) => isPlain(value) && value !== null) ||
-      !maySelect(target, targetColumns, run.databaseRole)
-    )
-      continue;
-    const matches = targetColumns.map(
-      (column, index) =>
-        sql`${syntax.name(column.sqlName)} = ${syntax.value(column.type, () => given[index] as Stored)}`,
-    );
-    const { rows } = await send(
-      run,
-      sql`select 1 from ${tableName(syntax, target)} where ${joined(matches, ' and ')} limit 1`,
-    );
-    if (!rows.length) return columns;
+  for (const foreignKey of table.foreignKeys) {
+    const given = foreignKey.columns.map((column) => values.get(column));
+    if (!given.every(isPlain) || given.includes(null)) continue;
+    if (!maySelect(foreignKey.target, foreignKey.targetColumns, run.databaseRole)) continue;
+    if ((await findRows(run, keysWithoutTarget(foreignKey), [given])).length) return foreignKey.columns;
   }
   return [];
 }

@@ -43,7 +43,7 @@ export function refuseRepeats(items: readonly RowToSave[]): void {
 function cannotReadBack({ path }: RowToSave, purpose: string): CosmicError {
   return new CosmicError('forbidden', `The database does not show the new row, which is needed ${purpose}.`, {
     path,
-    hint: "Let the database's role read the row's key.",
+    hint: "Let the database's role read the new row: with a SELECT grant and, under row-level security, a policy.",
   });
 }
 

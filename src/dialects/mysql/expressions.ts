@@ -5,6 +5,7 @@ import { type ColumnType, isMoment, TEXT } from '../../values/column-type.js';
 import { transitionsOf, type Zone } from '../../values/zone.js';
 import { joined, parameter, raw, type Sql, sql } from '../fragment.js';
 import type { ExpressionSyntax, Typed, ValueSyntax } from '../syntax.js';
+import { lossyRead, withoutSpareEscapes } from './spellings.js';
 import { Literal, literalOf, textLiteral } from './values.js';
 
 const TIMESTAMP_END_MS = 2 ** 31 * 1000;
@@ -96,7 +97,9 @@ export function expressionSyntax(values: ValueSyntax, zone: Zone, isMariaDb: boo
     if (kind === 'json' && !isMariaDb && use === 'order')
       return exact(sql`convert(cast(${of.sql} as json) using utf8mb4)`);
     if (kind === 'json')
-      return isMariaDb ? exact(sql`convert(json_normalize(${of.sql}) using utf8mb4)`) : sql`cast(${of.sql} as json)`;
+      return isMariaDb
+        ? exact(sql`convert(json_normalize(${withoutSpareEscapes(of.sql)}) using utf8mb4)`)
+        : sql`cast(${of.sql} as json)`;
     // Without the cast, an IN list would compare a float(m,d) as a double, and not as a decimal.
     if (of.type.approximate) return sql`cast(${of.sql} as decimal(65, ${of.type.scale ?? 30}))`;
     // A tinyint(1) may hold 2.
@@ -110,6 +113,7 @@ export function expressionSyntax(values: ValueSyntax, zone: Zone, isMariaDb: boo
 
   return {
     comparable,
+    lossyRead,
     asText,
 
     // Such text ranks no higher than a literal, and the server refuses to choose between their collations.

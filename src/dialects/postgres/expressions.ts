@@ -4,7 +4,7 @@ import { arrayElementText } from '../../values/containers.js';
 import { raw, type Sql, sql } from '../fragment.js';
 import type { Ask } from '../introspection.js';
 import { BASE64_FORM, textLiteral } from '../standard-sql.js';
-import type { ExpressionSyntax, Typed } from '../syntax.js';
+import type { ExpressionSyntax, LossyRead, Typed } from '../syntax.js';
 import { arrayOf, castOf, valueSyntax } from './values.js';
 
 /**
@@ -46,6 +46,18 @@ export function comparable({ sql: value, type }: Typed): Sql {
   if (type.incomparable) return sql`${value}::text`;
   // A domain over an enum has no operators of its own.
   return type.kind === 'enum' ? sql`${value}::${castOf(type)}` : value;
+}
+
+function lossyRead({ kind, sqlType, element }: ColumnType): LossyRead | undefined {
+  // The type's output leaves out a declaration that says nothing, and its cast to text does not.
+  if (sqlType === 'xml')
+    return { isAmbiguous: () => true, asRead: (xml) => sql`(case when ${xml} is not null then concat(${xml}) end)` };
+  if (kind !== 'array' || element?.kind !== 'json') return undefined;
+  return {
+    // A read shows JSON's null as it shows SQL's, and `json` has any spacing.
+    isAmbiguous: (array) => element.sqlType === 'json' || String(array).includes('NULL'),
+    asRead: (array) => asJsonb({ sql: sql`to_json(${array})`, type: { kind: 'json', sqlType: 'json' } }),
+  };
 }
 
 const CONTINUATION = '[89ab].';
@@ -119,6 +131,7 @@ export function expressionSyntax(foldingCollation: Sql): ExpressionSyntax {
 
   return {
     comparable,
+    lossyRead,
     asText,
     showsAnyOfGroup: false,
     inOneCollation: (left, right) => [left.sql, sql`(${right.sql} collate ${raw(left.type.collation ?? '"default"')})`],

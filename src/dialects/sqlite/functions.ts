@@ -3,6 +3,7 @@ import type { Database } from 'better-sqlite3';
 import { canonicalJson, hasJsonKey, jsonIncludes } from './json-functions.js';
 import { decimalAsRead, otherSpelling } from './spellings.js';
 import { lowercase, type ModifierName, MODIFIERS } from '../../language/modifiers.js';
+import { bytesAsText } from '../../values/bytes-as-text.js';
 import { compileRegex } from '../../values/regex.js';
 import type { Stored } from '../../values/column-type.js';
 import { MICROSECOND_DIGITS, storedDay } from '../../values/dates.js';
@@ -57,6 +58,8 @@ const SCALARS: Record<string, (...values: Value[]) => Stored | boolean> = {
   modify,
   other_spelling: otherSpelling,
   decimal: decimalAsRead,
+  bytes_as_text: (bytes) => bytesAsText(bytes as Buffer),
+  decoded: (stored) => stored,
   sum: wideSum,
   lower: (text) => lowercase(String(text)),
   regexp: (text, pattern) => compileRegex(String(pattern)).matcher(String(text)).find(),

@@ -1,6 +1,7 @@
 import { joined, NOTHING, parameter, raw, type Sql, sql } from '../fragment.js';
 import { columnNames, keyMatch, keyTuples, setList, tableName, sortWithNulls, tupleColumn } from '../standard-sql.js';
 import type { Column } from '../../catalog/catalog.js';
+import { bytesOfText, isMarkedHex } from '../../values/bytes-as-text.js';
 import type { Stored } from '../../values/column-type.js';
 import type { NewRow, StatementSyntax } from '../syntax.js';
 import { bindable, valueSyntax } from './values.js';
@@ -13,8 +14,9 @@ function valuesList(columns: readonly Column[], rows: readonly NewRow[]): Sql {
   const values: Stored[] = [];
   const cell = (value: NewRow[number], { type, defaultSql = 'null' }: Column): string => {
     if (value === undefined) return `(${defaultSql})`;
-    values.push(bindable(value, type));
-    return '?';
+    const isHex = type.kind === 'binary' && isMarkedHex(value);
+    values.push(isHex ? bytesOfText(value) : bindable(value, type));
+    return isHex ? 'cast(? as text)' : '?';
   };
   const tuples = rows.map((row) => columns.map((column, index) => cell(row[index], column)).join());
   return sql`values (${raw(tuples.join('),('))})${parameter(() => values, false)}`;

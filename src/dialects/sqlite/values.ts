@@ -1,7 +1,8 @@
+import { HEX_MARK } from '../../values/bytes-as-text.js';
 import type { ColumnType, Stored } from '../../values/column-type.js';
 import { INT64_MAX, INT64_MIN } from '../../values/numbers.js';
-import { parameter, raw, sql } from '../fragment.js';
-import { doubleQuoted, withoutOffset } from '../standard-sql.js';
+import { joined, parameter, raw, type Sql, sql } from '../fragment.js';
+import { doubleQuoted, textLiteral, tupleColumn, withoutOffset } from '../standard-sql.js';
 import type { ValueSyntax } from '../syntax.js';
 
 export const tuplesTable = (width: number): string => `cosmicql_tuples_${width}`;
@@ -26,10 +27,21 @@ export function bindable(value: Stored, { kind }: ColumnType): Stored {
   return value.includes('.') ? Number(value) : inRange(BigInt(value));
 }
 
+/** Undoes what `output` makes of text in a blob column. */
+function asStored(value: Sql, { kind }: ColumnType): Sql {
+  if (kind !== 'binary') return value;
+  const isMarked = sql`typeof(${value}) = 'text' and substr(${value}, 1, 1) = ${textLiteral(HEX_MARK)}`;
+  return sql`iif(${isMarked}, coalesce(cast(unhex(substr(${value}, 2)) as text), ${value}), ${value})`;
+}
+
 export const valueSyntax: ValueSyntax = {
   name: doubleQuoted,
   placeholder: () => '?',
-  value: (type, read) => parameter((bindings) => bindable(read(bindings), type)),
+  value: (type, read) =>
+    asStored(
+      parameter((bindings) => bindable(read(bindings), type)),
+      type,
+    ),
 
   tuples(types, read) {
     const handle = parameter((bindings) => {
@@ -40,13 +52,19 @@ export const valueSyntax: ValueSyntax = {
       });
       return new BoundTuples(types.length, rows);
     });
-    return sql`${raw(tuplesTable(types.length))}(${handle})`;
+    const table = sql`${raw(tuplesTable(types.length))}(${handle})`;
+    if (!types.some(({ kind }) => kind === 'binary')) return table;
+    const columns = types.map((type, index) => sql`${asStored(tupleColumn(index), type)} as ${tupleColumn(index)}`);
+    return sql`(select i, ${joined(columns)} from ${table})`;
   },
 
-  output: ({ sql: value, type }) =>
-    type.kind === 'json'
+  output({ sql: value, type }) {
+    if (type.kind === 'binary')
+      return sql`iif(typeof(${value}) = 'text', cosmicql_bytes_as_text(cast(${value} as blob)), ${value})`;
+    return type.kind === 'json'
       ? sql`iif(typeof(${value}) = 'blob' and json_valid(${value}, 8), json(${value}), ${value})`
-      : value,
+      : value;
+  },
 
   namedValue(value, type = { kind: 'text' }) {
     const local = withoutOffset(value, type);

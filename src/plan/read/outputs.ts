@@ -1,5 +1,5 @@
 import type { TableAccess } from '../../access/view.js';
-import { type Column, privilegesOn } from '../../catalog/catalog.js';
+import { type Column, maySelect } from '../../catalog/catalog.js';
 import { toChildren } from '../../catalog/relations.js';
 import { CosmicError, type Path, quoted } from '../../errors.js';
 import { keysOf } from '../../language/json-value.js';
@@ -26,8 +26,9 @@ function defaultColumns(planner: Planner, access: TableAccess, read: LiftedRead,
   );
   const replaced = [read.with, read.maybeWith].flatMap((relations) => keysOf(relations ?? {}));
   const leftOut = new Set([...excluded, ...replaced, read.trashed ? undefined : access.table.bin?.column.name]);
-  const { unreadable } = privilegesOn(access.table, planner.role.databaseRole);
-  return [...access.readable.values()].filter((column) => !leftOut.has(column.name) && !unreadable.includes(column));
+  return [...access.readable.values()].filter(
+    (column) => !leftOut.has(column.name) && maySelect(access.table, [column], planner.role.databaseRole),
+  );
 }
 
 export function planOutputs(planner: Planner, access: TableAccess, read: LiftedRead, path: Path): Outputs {

@@ -16,10 +16,11 @@ import {
   or,
   TRUE,
 } from '../query.js';
+import { fieldOf } from '../scope.js';
 import type { Finder } from './write-plan.js';
 
 const fieldsOf = (alias: string, columns: readonly Column[]): Expression[] =>
-  columns.map(({ sqlName, type, nullable }) => field(alias, sqlName, type, nullable));
+  columns.map((column) => fieldOf(alias, column));
 
 /** Each bound key holds a row's primary key, and then a value for each of `further`. */
 function byKey(
@@ -56,19 +57,38 @@ export function rowsHolding(table: Table, columns: readonly Column[]): Finder {
   );
 }
 
+const anyRowHolds = (
+  alias: string,
+  table: Table,
+  columns: readonly Column[],
+  values: readonly Expression[],
+): Condition =>
+  exists({ joins: [from({ kind: 'table', alias, table })], where: allSame(fieldsOf(alias, columns), values) });
+
 /** Finds those rows of a foreign key's target that some row refers to by it. */
 export function rowsReferredTo({ table, columns, target, targetColumns }: ForeignKey): Finder {
-  const where = allSame(fieldsOf('r', columns), fieldsOf('t', targetColumns));
-  return byKey(target, target.key, [], () => exists({ joins: [from({ kind: 'table', alias: 'r', table })], where }));
+  return byKey(target, target.key, [], () => anyRowHolds('r', table, columns, fieldsOf('t', targetColumns)));
 }
 
-/** Takes the keys of deleted rows, and finds those that a row still refers to by a foreign key to the primary key. */
-export function keysLeftDangling({ table, columns, target, targetColumns }: ForeignKey): Finder {
-  const types = target.key.map((column) => column.type);
-  const values = targetColumns.map((column) => field('k', `c${target.key.indexOf(column)}`, column.type));
-  const holds = (alias: string, within: Table, those: readonly Column[]): Condition =>
-    exists({ joins: [from({ kind: 'table', alias, table: within })], where: allSame(fieldsOf(alias, those), values) });
-  const where = and(holds('r', table, columns), not(holds('t', target, targetColumns)));
+/** Finds the first bound key that meets a condition. The keys hold values of these columns. */
+function firstKey(table: Table, columns: readonly Column[], condition: (values: Expression[]) => Condition): Finder {
+  const types = columns.map((column) => column.type);
+  const where = condition(types.map((type, index) => field('k', `c${index}`, type)));
   const joins = [from({ kind: 'keys', alias: 'k', types })];
-  return { table: target, columns: [], select: { joins, where, columns: [field('k', 'i', INTEGER, false)], limit: 1 } };
+  return { table, columns: [], select: { joins, where, columns: [field('k', 'i', INTEGER, false)], limit: 1 } };
+}
+
+/** Takes values for a foreign key, and finds the first that refers to no row. */
+export const keysWithoutTarget = ({ target, targetColumns }: ForeignKey): Finder =>
+  firstKey(target, targetColumns, (values) => not(anyRowHolds('t', target, targetColumns, values)));
+
+/**
+ * Takes the primary keys of rows that are gone, and finds the first that a row still refers to. Unlike
+ * `rowsReferredTo`, it cannot look at the row, so the foreign key must lead to the primary key.
+ */
+export function keysLeftDangling({ table, columns, target, targetColumns }: ForeignKey): Finder {
+  return firstKey(target, target.key, (key) => {
+    const values = targetColumns.map((column) => key[target.key.indexOf(column)] as Expression);
+    return and(anyRowHolds('r', table, columns, values), not(anyRowHolds('t', target, targetColumns, values)));
+  });
 }

@@ -1,6 +1,6 @@
 // Applies the role's grants and the table's `validate` schema to rows that are added or fixed.
 import type { TableAccess } from '../../access/view.js';
-import { type Column, privilegesOn } from '../../catalog/catalog.js';
+import { type Column, maySelect } from '../../catalog/catalog.js';
 import { CosmicError, type Path, quoted } from '../../errors.js';
 import { hasSpellings } from '../../values/spellings.js';
 import { openTable } from '../open-table.js';
@@ -74,9 +74,10 @@ export function planSaving(
   if (!table.key.length && (hasRule || needed.length)) throw noKey(access, path);
 
   // A column that the database does not let the role read is left out, unless the schema needs it.
-  const { unreadable } = privilegesOn(table, planner.role.databaseRole);
   const validated = validatesStored
-    ? [...table.columns.values()].filter((column) => !unreadable.includes(column) || validator.mentions(column))
+    ? [...table.columns.values()].filter(
+        (column) => maySelect(table, [column], planner.role.databaseRole) || validator.mentions(column),
+      )
     : [];
   const storedColumns = [...new Set([...table.key, ...validated, ...needed])];
   const allowed =
@@ -103,12 +104,11 @@ export function comparedColumns(
   { table, readable }: TableAccess,
   rows: readonly GivenRow[],
 ): Column[] {
-  const { unreadable } = privilegesOn(table, planner.role.databaseRole);
   const mayRespell = (column: Column, value: Value | undefined): boolean =>
     isPlain(value) && hasSpellings(column.type, value, planner.view.catalog.values);
   return [...readable.values()].filter(
     (column) =>
-      !unreadable.includes(column) &&
+      maySelect(table, [column], planner.role.databaseRole) &&
       !table.key.includes(column) &&
       rows.some(({ values }) => mayRespell(column, values.get(column))),
   );
