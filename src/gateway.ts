@@ -52,11 +52,12 @@ async function runPrepared(
 
   const outcome = await servers.run(transaction, mayUseReplica, (session) => execute(session, prepared, usage));
 
-  const { json, results, remoteCalls } = outcome;
+  const { json, results, remoteCalls, touched } = outcome;
   const wrote = mode === 'write' && results !== undefined;
-  if (wrote) await afterCommit.run(prepared, results);
+  if (wrote) await afterCommit.run(prepared, results, touched);
   return {
     json: remoteCalls.isEmpty ? json : await withRemoteRelations(outcome, prepared, transaction),
+    tablesRead: () => touched.tablesRead,
     wrote,
     replayed: results === undefined,
     statements: usage.statements,

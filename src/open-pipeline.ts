@@ -2,14 +2,14 @@ import { answerDocument } from './gateway.js';
 import type { Notice, Pipeline } from './pipeline.js';
 import { describe } from './service/describe.js';
 import { maintenanceOf } from './service/maintenance.js';
-import { limitsFor, start, type SyntaxOverrides } from './service/start.js';
+import { limitsFor, start, type Overrides } from './service/start.js';
 import type { GatewayConfig } from './settings.js';
 
 /** Starts a gateway without HTTP. The library and the commands are built on it. */
 export async function openPipeline(
   config: GatewayConfig,
   notify: (notice: Notice) => void,
-  overrides: SyntaxOverrides = {},
+  overrides: Overrides = {},
 ): Promise<Pipeline> {
   const service = await start(config, notify, overrides);
   const { servers, models, watch, afterCommit } = service;

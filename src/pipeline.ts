@@ -12,8 +12,13 @@ export interface RunOptions {
   onCancellable?(this: void, cancel: () => void): void;
 }
 
+/** The names of some tables, or any table at all. */
+export type Tables = ReadonlySet<string> | 'unknown';
+
 export interface Answer {
   readonly json: string;
+  /** The tables whose rows the answer depends on. */
+  tablesRead(): Tables;
   /** Whether writes were committed. */
   readonly wrote: boolean;
   /** Whether this is the stored answer to an earlier request with the same idempotency key. */
@@ -82,7 +87,7 @@ export interface Pipeline {
   isHealthy(): Promise<boolean>;
   load(): PoolLoad;
   /** Calls the listener after each committed write. Answers a function that stops that. */
-  onWrite(listener: () => void): () => void;
+  onWrite(listener: (written: Tables) => void): () => void;
   readonly maintenance: Maintenance;
   reload(): Promise<void>;
   close(): Promise<void>;

@@ -86,7 +86,16 @@ interface RemoteRelationConfig {
 export type RelationConfig =
   ColumnRelationConfig | PolymorphicRelationConfig | JsonRelationConfig | RemoteRelationConfig;
 
+export interface ColumnConfig {
+  /**
+   * SQLite: how every value of this date-time column is spelt, so that its index can serve filters and orders. `text`
+   * is `2024-01-01 10:00:00`, `iso` is `2024-01-01T10:00:00.000Z`, and the others count from 1970.
+   */
+  readonly stored?: 'text' | 'iso' | 'seconds' | 'milliseconds';
+}
+
 export interface TableConfig {
+  readonly columns?: Readonly<Record<string, ColumnConfig>>;
   /** The key of a view, or of a table that declares none. */
   readonly key?: readonly string[];
   /** `cascade` lists to-many relations. `false` takes the bin away from a table whose column only looks like one. */

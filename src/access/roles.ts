@@ -122,6 +122,7 @@ function roleFrom(
     queries: new Set(queries.includes('*') ? registered.keys() : queries),
     debug: settings.debug ?? false,
     limits: limitsOf(config, name),
+    hasOwnWriteLimit: (settings.limits?.rowsWritten ?? config.limits?.rowsWritten) !== undefined,
     databaseRole: settings.databaseRole,
   };
 }
@@ -134,6 +135,7 @@ export function unrestrictedRole(id: 'open' | 'owner', view: View, config: Confi
     queries: new Set(Object.keys(config.queries ?? {})),
     debug: true,
     limits: limitsOf(config),
+    hasOwnWriteLimit: config.limits?.rowsWritten !== undefined,
   };
 }
 

@@ -95,5 +95,7 @@ export interface Role {
   readonly queries: ReadonlySet<string>;
   readonly debug: boolean;
   readonly limits: Limits;
+  /** Whether the configuration sets `rowsWritten`, which then also counts the rows that a cascade need not fetch. */
+  readonly hasOwnWriteLimit: boolean;
   readonly databaseRole?: string;
 }

@@ -53,6 +53,7 @@ export function namedQuery(run: Run, { body, writes, path }: NamedQueryStep): Pr
 /** The application's SQL and functions may write only if their query says `writes: true`. */
 function readOnlyUnless(writes: boolean, run: Run, work: () => Promise<string>): Promise<string> {
   const { session } = run;
+  run.touched.anything();
   const transactionCanWrite = run.writes || session.pool.dialect.transaction.readCanWrite;
   return !writes && transactionCanWrite ? session.guarded(work) : work();
 }

@@ -18,7 +18,7 @@ export async function restore(documentRun: Run, step: WriteStep<RestorePlan>): P
   const run = startWrite(documentRun, step);
   const rows = await findChosenRows(run, step);
   const reached = await followCascade(run, step, rows, (child, parent) => trashedAt(child) === trashedAt(parent));
-  await setTrashColumns(run, reached, liveValue);
+  await setTrashColumns(run, step, reached, liveValue);
   return finishWrite(run, step.answer, rows);
 }
 

@@ -1,6 +1,6 @@
 import type { View } from '../access/view.js';
 import type { Audience } from '../database/explain-fault.js';
-import type { Session } from '../database/session.js';
+import type { Query, Session } from '../database/session.js';
 import { Overflow, type StatementOptions, type StatementResult } from '../dialects/dialect.js';
 import { compile, type Sql, type Statement } from '../dialects/fragment.js';
 import type { Path } from '../errors.js';
@@ -9,6 +9,8 @@ import { limitExceeded, type Tally } from '../plan/tally.js';
 import type { Caller } from '../settings.js';
 import type { Rendering } from '../sql/select.js';
 import type { RemoteCalls } from './answer/remote-calls.js';
+import type { Step } from './dispatch.js';
+import type { Touched } from './touched.js';
 
 /** One attempt at a document. */
 export interface Run {
@@ -25,16 +27,25 @@ export interface Run {
   readonly remoteCalls: RemoteCalls;
   /** Whether the transaction may write. */
   readonly writes: boolean;
+  /** Whether the document is one write that needs no check after its statement, so that the commit may go with that. */
+  readonly commitsAtOnce: boolean;
+  /** The steps after this one that are ready to run, with no hook or `$ref` in between. */
+  readonly nextSteps: readonly Step[];
+  readonly touched: Touched;
+}
+
+/** Twice the limit, since a fetched value can be longer than its JSON: binary data comes in hexadecimal. */
+const mostBytes = ({ tally }: Run): number => 2 * tally.limits.responseBytes + 1_000_000;
+
+export function sendAlong(run: Run, queries: readonly Query[]): void {
+  run.session.sendAlong(queries, mostBytes(run));
 }
 
 export function send({ session, rendering }: Run, sql: Sql, bindings?: Bindings): Promise<StatementResult> {
   return session.run(compile(sql, rendering.syntax.placeholder, bindings), bindings);
 }
 
-/**
- * Runs a query, and stops fetching once its rows cannot fit in `limits.responseBytes`. It allows twice that limit,
- * since a fetched value can be longer than its JSON: binary data comes in hexadecimal.
- */
+/** Runs a query, and stops fetching once its rows cannot fit in `limits.responseBytes`. */
 export async function fetchWithinLimits(
   run: Run,
   statement: Statement,
@@ -47,7 +58,7 @@ export async function fetchWithinLimits(
       rows,
       describe,
       onRow,
-      bytes: 2 * run.tally.limits.responseBytes + 1_000_000,
+      bytes: mostBytes(run),
     });
   } catch (error) {
     if (!(error instanceof Overflow) || error.of === 'time') throw error;

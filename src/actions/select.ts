@@ -1,9 +1,21 @@
+import { queriesOfNextReads } from './answer/next-reads.js';
+import { fetchTogether, openingOf } from './answer/opening.js';
+import { withKnownVerdicts, withVerdicts } from './answer/probes.js';
 import { readLevel } from './answer/read-level.js';
-import type { Run } from './run.js';
+import { type Run, sendAlong } from './run.js';
 import type { SelectStep } from './step.js';
 
-/** Reads a table with its relations: one statement for each level of the read, however many rows there are. */
-export async function select(run: Run, { level, bindings }: SelectStep): Promise<string> {
-  const [json] = await readLevel(run, level, bindings);
+/** Reads a table with its relations: one statement at most for each level of the read, however many rows there are. */
+export async function select(run: Run, step: SelectStep): Promise<string> {
+  const { level } = step;
+  run.touched.read(level);
+  const bindings = withKnownVerdicts(level, step.bindings) ?? (await withVerdicts(run, level, step.bindings));
+  const opening = run.session.pipelines ? openingOf(run.rendering, level, bindings) : undefined;
+  if (opening?.queries.length) {
+    const isAll = opening.isWhole && opening.queries.length === 1;
+    sendAlong(run, isAll ? queriesOfNextReads(run) : opening.queries.slice(1));
+  }
+  const prefetched = opening?.together && (await fetchTogether(run, level, opening));
+  const [json] = await readLevel(run, level, bindings, undefined, prefetched);
   return json as string;
 }

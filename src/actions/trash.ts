@@ -1,15 +1,16 @@
 import type { Column } from '../catalog/catalog.js';
+import { parentColumns } from '../plan/reach.js';
 import type { TrashPlan } from '../plan/write/write-plan.js';
 import { statementOf } from '../sql/select.js';
 import { storedToJson } from '../values/codec.js';
 import type { Stored } from '../values/column-type.js';
 import { clockValue } from '../values/dates.js';
 import { finishWrite } from './answer/written-rows.js';
-import { followCascade, linksOf, type Reached, setTrashColumns, trashColumnOf } from './rows/cascade.js';
-import { distinct, findChosenRows, type StoredRow } from './rows/find-rows.js';
+import { followCascade, type Reached, rootKeysOf, setTrashColumns, trashColumnOf } from './rows/cascade.js';
+import { findChosenRows, type StoredRow } from './rows/find-rows.js';
 import type { WriteRun } from './rows/write-run.js';
 import { startWrite } from './rows/write-run.js';
-import type { Run } from './run.js';
+import { type Run, sendAlong } from './run.js';
 import type { WriteStep } from './step.js';
 
 type TrashValue = (trashColumn: Column) => Stored;
@@ -27,23 +28,30 @@ export async function trash(documentRun: Run, step: WriteStep<TrashPlan>): Promi
  */
 export async function trashRows(run: WriteRun, plan: TrashPlan, rows: readonly StoredRow[]): Promise<void> {
   const reached = await followCascade(run, plan, rows);
-  await setTrashColumns(run, reached, await unusedTime(run, reached));
+  await setTrashColumns(run, plan, reached, await unusedTime(run, plan, reached));
 }
 
 /**
  * The present time, to the precision that every trash column of the cascade can keep. If a related row was trashed at
  * that very time, a later one is taken, or `restore` would bring that row back too.
  */
-async function unusedTime(run: WriteRun, reached: readonly Reached[]): Promise<TrashValue> {
+async function unusedTime(run: WriteRun, { bulk }: TrashPlan, reached: readonly Reached[]): Promise<TrashValue> {
+  const lookUps = reached.flatMap(({ cascade, rows }) =>
+    [
+      ...cascade.neighbours.map(({ relation, find }) => ({ ...find, rootColumns: parentColumns(relation) })),
+      ...(bulk?.stamps ?? []),
+    ].map(({ table, select, rootColumns }) => {
+      const bindings = { inputs: run.inputs, keys: rootKeysOf(rows, rootColumns) };
+      return { table, statement: statementOf(run.rendering, select, bindings), bindings };
+    }),
+  );
+  if (run.session.pipelines) sendAlong(run, lookUps.slice(1));
   const taken = new Set<string>();
-  const columns = reached.map(({ table }) => trashColumnOf(table));
-  for (const { cascade, rows } of reached) {
-    for (const { relation, find: finder } of cascade.neighbours) {
-      const bindings = { inputs: run.inputs, keys: distinct(linksOf(relation, rows), (link) => link) };
-      const stamps = await run.session.run(statementOf(run.rendering, finder.select, bindings), bindings);
-      for (const [stamp] of stamps.rows) taken.add(storedToJson(trashColumnOf(finder.table).codec, stamp));
-    }
-  }
+  for (const { table, statement, bindings } of lookUps)
+    for (const [stamp] of (await run.session.run(statement, bindings)).rows)
+      taken.add(storedToJson(trashColumnOf(table).codec, stamp));
+
+  const columns = [...reached, ...(bulk?.steps ?? [])].map(({ table }) => trashColumnOf(table));
   const fractionDigits = Math.min(3, ...new Set(columns.map(({ type }) => type.fractionDigits ?? 3)));
   const { zone } = run.view.catalog.values;
   for (let atMs = Date.now(); ; atMs += 10 ** (3 - fractionDigits)) {

@@ -2,13 +2,15 @@ import { SetupError } from '../errors.js';
 import type { Config } from '../settings.js';
 import { codecFor } from '../values/codec-for.js';
 import type { ValueContext } from '../values/codec.js';
+import { INTEGER } from '../values/column-type.js';
 import { attachBins } from './bins.js';
 import { type Catalog, type Column, columnBySqlName, IDEMPOTENCY_TABLE, type ScalarFunction } from './catalog.js';
+import { withDeclaredColumns } from './declared-columns.js';
 import { declareRelations } from './declared-relations.js';
 import { type DraftTable, draftTable } from './draft-table.js';
 import { lookUp } from './look-up.js';
 import { byName, documentName, type Rename, renamerFor } from './naming.js';
-import type { StoredColumn, StoredFunction, StoredKey, StoredSchema, StoredTable } from './stored-schema.js';
+import type { Index, StoredColumn, StoredFunction, StoredKey, StoredSchema, StoredTable } from './stored-schema.js';
 
 interface Build {
   readonly rename: Rename;
@@ -33,6 +35,24 @@ function columnsNamed(table: DraftTable, sqlNames: readonly string[] = []): Colu
   return columns.length && columns.length === sqlNames.length ? columns : undefined;
 }
 
+/** An index counts up to its first column that the database user cannot see. */
+function indexFrom(table: DraftTable, { name, parts, whereNull }: Index): Index<Column>[] {
+  const seen: Index<Column>['parts'][number][] = [];
+  for (const { column: sqlName, descending } of parts) {
+    const column = columnBySqlName(table, sqlName);
+    if (!column) break;
+    seen.push({ column, descending });
+  }
+  const nullColumn = whereNull === undefined ? undefined : columnBySqlName(table, whereNull);
+  return seen.length && (nullColumn || whereNull === undefined) ? [{ name, parts: seen, whereNull: nullColumn }] : [];
+}
+
+function rowIdOf({ key }: DraftTable, { hiddenRowId, columns }: StoredTable): DraftTable['rowId'] {
+  if (hiddenRowId === undefined) return key;
+  const isShadowed = columns.some(({ name }) => name.toLowerCase() === hiddenRowId);
+  return isShadowed ? [] : [{ sqlName: hiddenRowId, type: INTEGER }];
+}
+
 function tableFrom(stored: StoredTable, build: Build): DraftTable {
   const table = draftTable({
     name: documentName(stored, build.rename),
@@ -53,7 +73,10 @@ function tableFrom(stored: StoredTable, build: Build): DraftTable {
     ]),
   );
   table.search = stored.search;
+  table.hasSideEffects = stored.hasSideEffects ?? false;
+  table.indexes = stored.indexes?.flatMap((index) => indexFrom(table, index)) ?? [];
   table.key = columnsNamed(table, stored.primaryKey?.columns) ?? [];
+  table.rowId = rowIdOf(table, stored);
   table.uniqueKeys = keys.map((key) => columnsNamed(table, key.columns)).filter((columns) => columns !== undefined);
   for (const { name, columns } of [...stored.checks, ...stored.foreignKeys, ...keys]) {
     if (name !== undefined) table.constraints.set(name, columnsNamed(table, columns) ?? []);
@@ -130,7 +153,7 @@ export function buildCatalog(schema: StoredSchema, config: Config, values: Value
   const build = { rename: renamerFor(config.naming), values };
   const built = schema.tables
     .filter(({ name }) => name !== IDEMPOTENCY_TABLE)
-    .map((stored) => ({ stored, table: tableFrom(stored, build) }));
+    .map((stored) => ({ stored, table: tableFrom(withDeclaredColumns(stored, config, build), build) }));
   const places = new Map(built.map(({ stored, table }) => [placeOf(stored), table]));
   for (const { stored, table } of built) linkForeignKeys(table, stored, places);
 

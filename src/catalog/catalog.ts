@@ -1,6 +1,6 @@
 import type { Codec, ValueContext } from '../values/codec.js';
 import type { ColumnType, Stored } from '../values/column-type.js';
-import type { Diversions, Privileges, SearchIndex, StoredColumn } from './stored-schema.js';
+import type { Diversions, Index, Privileges, SearchIndex, StoredColumn } from './stored-schema.js';
 
 /** The database's schema, under the names that documents use. Immutable: a schema reload builds a new catalog. */
 export interface Catalog {
@@ -53,15 +53,20 @@ export interface Table extends SqlName {
   readonly kind: 'table' | 'view' | 'function' | 'json';
   readonly transactional: boolean;
   readonly diverts: Diversions;
+  readonly hasSideEffects: boolean;
   /** By database role, with the connection's own user under `undefined`. See `privilegesOn`. */
   readonly privileges: ReadonlyMap<string | undefined, Privileges<Column>>;
   readonly columns: ReadonlyMap<string, Column>;
   /** The primary key. Empty if the table has none. */
   readonly key: readonly Column[];
+  /** Values that the database itself keeps unique and not null, unlike a declared key. Empty if there are none. */
+  readonly rowId: readonly Pick<Column, 'sqlName' | 'type'>[];
   /** All unique keys, starting with the primary key. */
   readonly uniqueKeys: readonly (readonly Column[])[];
   readonly foreignKeys: readonly ForeignKey[];
   readonly referencedBy: readonly ForeignKey[];
+  /** They only decide which SQL is written, and never what it answers. */
+  readonly indexes: readonly Index<Column>[];
   /** The columns of each constraint, by its name. Used to tell which columns a database error is about. */
   readonly constraints: ReadonlyMap<string, readonly Column[]>;
   readonly declaredRelations: ReadonlyMap<string, Relation>;
@@ -178,3 +183,6 @@ export function columnBySqlName(table: Table, sqlName: string): Column | undefin
 
 /** The gateway's own table. It is left out of the catalog, so that no document can read or write it. */
 export const IDEMPOTENCY_TABLE = 'cosmicql_idempotency';
+
+export const isInAnIndex = (table: Table, column: Column): boolean =>
+  table.indexes.some(({ parts }) => parts.some((part) => part.column === column));

@@ -50,6 +50,8 @@ export interface StoredColumn {
   readonly nullIndex?: 'partial' | 'composite';
   /** What a sample says of zero dates and the year 1 in this column. Undefined if none could be taken. */
   readonly zeroDates?: 'seen' | 'unseen' | 'tableIsSmall';
+  /** Whether an index starts with this text without its case: `lower(…)` on PostgreSQL, `collate nocase` on SQLite. */
+  readonly hasCaselessIndex?: boolean;
   /** Computed from other columns. */
   readonly generated: boolean;
   /** `serial`, an identity, AUTO_INCREMENT, or SQLite's row id. */
@@ -70,6 +72,15 @@ export interface StoredForeignKey extends StoredKey {
   readonly targetColumns: readonly string[];
   /** SQLite only, whose errors name no key: whether deleting the target deletes or changes the referring rows. */
   readonly followsDeletes?: boolean;
+}
+
+/** An index that keeps rows in the order in which their columns sort. */
+export interface Index<Column = string> {
+  readonly name: string;
+  /** Its first parts, up to one that is an expression, a prefix, or in another collation than its column. */
+  readonly parts: readonly { readonly column: Column; readonly descending: boolean }[];
+  /** For a partial index of the rows in which this column is null. Other partial ones are left out. */
+  readonly whereNull?: Column;
 }
 
 /** A table's full-text index. */
@@ -122,12 +133,17 @@ export interface StoredTable extends StoredName {
   /** False where a rollback would not undo a write, as with MyISAM. */
   readonly transactional: boolean;
   readonly diverts?: Diversions;
+  /** Whether a write may change more than the gateway can tell, by a trigger, a rule or inheritance. */
+  readonly hasSideEffects?: boolean;
   /** For the connection's own user, which has no `role`, and for each database role of the request. */
   readonly privileges?: readonly (Privileges & { readonly role?: string })[];
   readonly columns: readonly StoredColumn[];
   readonly primaryKey?: StoredKey;
+  /** The name of a hidden column that tells rows apart, where the primary key may not. */
+  readonly hiddenRowId?: string;
   readonly uniqueKeys: readonly StoredKey[];
   readonly foreignKeys: readonly StoredForeignKey[];
+  readonly indexes?: readonly Index[];
   /** Named CHECK and exclusion constraints, each with the columns that it reads, if the database reports them. */
   readonly checks: readonly StoredKey[];
   readonly search?: SearchIndex;

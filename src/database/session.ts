@@ -1,12 +1,13 @@
 import type { Knex } from 'knex';
 import { askOn } from '../dialects/ask.js';
-import { Overflow, type StatementOptions, type StatementResult } from '../dialects/dialect.js';
+import { Overflow, type Rider, type Riders, type StatementOptions, type StatementResult } from '../dialects/dialect.js';
 import type { Fault } from '../dialects/fault.js';
 import { plainStatement, type Statement } from '../dialects/fragment.js';
 import type { Ask } from '../dialects/introspection.js';
-import { NO_BINDINGS } from '../plan/query.js';
+import { type Bindings, NO_BINDINGS } from '../plan/query.js';
 import { lendKnex, type LentQuery, withoutSql } from './lend-knex.js';
 import type { Lease, Pool } from './pool.js';
+import { SentAhead } from './sent-ahead.js';
 
 /** An error of the database, as opposed to one of a hook or of the gateway. */
 export class DatabaseError extends Error {
@@ -30,6 +31,16 @@ export interface Usage {
   log?: { sql: string; ms: number }[];
 }
 
+export interface Query {
+  readonly statement: Statement;
+  readonly bindings: Bindings;
+}
+
+const COMMIT: Rider = { statement: plainStatement('commit'), values: [] };
+
+const valuesOf = ({ parameters }: Statement, bindings: Bindings): unknown[] =>
+  parameters.map((parameter) => parameter.read(bindings));
+
 const hasEnded = (): Error => new Error("The document's transaction has ended.");
 
 /**
@@ -44,8 +55,14 @@ export class Session {
    * Each may find a better error for a COMMIT that has failed on a deferred constraint, while the transaction is open.
    */
   readonly commitExplainers: ((error: DatabaseError) => Promise<Error | undefined>)[] = [];
+  /** Whether a COMMIT has been sent behind a statement, and is not known to have failed. */
+  isCommitting = false;
+  private readonly ahead = new SentAhead();
+  /** What goes behind the next statement. */
+  private riders?: Riders;
   private lease?: Lease;
   private lent?: { readonly knex: Knex; readonly end: AbortController };
+  private wasCancelled = false;
   private isLoanOver = false;
   private hasBegun = false;
   private isGuarded = false;
@@ -68,10 +85,10 @@ export class Session {
   async run(
     statement: Statement,
     bindings = NO_BINDINGS,
-    options: Partial<StatementOptions> = {},
+    options: Partial<StatementOptions> & { readonly isUnlisted?: boolean } = {},
   ): Promise<StatementResult> {
     this.checkGuard(statement.text);
-    const values = statement.parameters.map((parameter) => parameter.read(bindings));
+    const values = valuesOf(statement, bindings);
     const started = performance.now();
     try {
       return await this.send(statement, values, options, started);
@@ -79,8 +96,39 @@ export class Session {
       const ms = performance.now() - started;
       this.usage.statements++;
       this.usage.databaseMs += ms;
-      this.usage.log?.push({ sql: statement.text, ms: Number(ms.toFixed(3)) });
+      if (!options.isUnlisted) this.usage.log?.push({ sql: statement.text, ms: Number(ms.toFixed(3)) });
     }
+  }
+
+  /** Whether several statements can share a round trip. */
+  get pipelines(): boolean {
+    return this.pool.dialect.transaction.pipelines === true;
+  }
+
+  /** Whether the application's code has had the transaction, and so may have read or written any table. */
+  get hasBeenLent(): boolean {
+    return this.lent !== undefined;
+  }
+
+  /**
+   * Has these SELECTs sent behind the next statement. If they are then run, in this order and with nothing between,
+   * that takes no further round trip.
+   */
+  sendAlong(queries: readonly Query[], bytes: number): void {
+    if (!queries.length) return;
+    const statements = queries.map(({ statement, bindings }) => ({ statement, values: valuesOf(statement, bindings) }));
+    this.riders = { statements, bytes };
+  }
+
+  /** Has the transaction committed behind the next statement, if that is safe. Nothing may fail after it. */
+  commitAlong(): void {
+    if (this.held().connection.mayCommitAlong?.()) this.riders = { statements: [COMMIT], bytes: Infinity };
+  }
+
+  /** Stops the running statement, and keeps the connection to hear how it ended. */
+  cancel(): void {
+    this.wasCancelled = true;
+    this.lease?.connection.cancel?.();
   }
 
   async begin(texts: readonly string[]): Promise<void> {
@@ -149,6 +197,8 @@ export class Session {
   }
 
   release(): void {
+    // A request to cancel may come late, and would then stop another document's statement.
+    if (this.wasCancelled) return this.abandon();
     this.lease?.release(true);
     this.lease = undefined;
   }
@@ -216,13 +266,20 @@ export class Session {
     now: number,
   ): Promise<StatementResult> {
     const { deadline } = this.defaults;
-    // SQLite runs in this thread, so the timeout's timer cannot fire between its statements.
-    if (now > deadline) throw new Overflow('time');
     const { rows = Infinity, bytes = Infinity, describe, onRow, afresh = this.defaults.afresh } = options;
     const { prelude } = this;
-    this.prelude = undefined;
+    const riders = statement.text === 'rollback' ? undefined : this.riders;
+    this.riders = undefined;
+    // SQLite runs in this thread, so the timeout's timer cannot fire between its statements.
+    if (now > deadline) throw new Overflow('time');
     try {
-      return await this.held().connection.run(statement, values, {
+      const early = this.ahead.isEmpty ? undefined : this.ahead.take(statement, values);
+      if (early && onRow) for (const row of early.rows.splice(0)) onRow(row);
+      if (early) return early;
+      const { connection } = this.held();
+      this.prelude = undefined;
+      this.isCommitting ||= riders?.statements[0] === COMMIT;
+      const result = await connection.run(statement, values, {
         rows,
         bytes,
         describe,
@@ -230,11 +287,15 @@ export class Session {
         afresh,
         onRow,
         prelude,
+        riders,
       });
+      if (riders) this.ahead.keep(riders.statements, result.ridden);
+      return result;
     } catch (error) {
       // The server is still sending the rest of the rows, so the connection cannot be used again.
       if (error instanceof Overflow) this.abandon();
       const explained = this.explained(error);
+      if (explained instanceof DatabaseError && explained.fault.kind !== 'unavailable') this.isCommitting = false;
       this.noteRollback(explained);
       throw explained;
     }

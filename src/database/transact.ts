@@ -65,14 +65,24 @@ function attempt<T>(pool: Pool, transaction: Transaction, work: (session: Sessio
       reject(error);
     };
     const asked = performance.now();
-    let timer = setTimeout(() => stop(timedOut(timeoutMs)), Math.ceil(deadline - asked));
+    // Giving up on a commit would leave it unknown whether the writes happened, so it gets time of its own.
+    const waitForCommit = (): void => {
+      clearTimeout(timer);
+      timer = setTimeout(() => stop(unknownOutcome()), Math.max(timeoutMs, 10_000));
+    };
+    let isLate = false;
+    const onDeadline = (): void => {
+      if (!session?.isCommitting) return stop(timedOut(timeoutMs));
+      isLate = true;
+      session.cancel();
+      waitForCommit();
+    };
+    let timer = setTimeout(onDeadline, Math.ceil(deadline - asked));
     if (mode === 'none' || mode === 'read')
       transaction.onCancellable?.(() => isOver || stop(new CosmicError('unavailable', 'The caller has gone.')));
 
     const commit = async (open: Session): Promise<void> => {
-      // Giving up now would leave it unknown whether the writes happened, so a commit gets time of its own.
-      clearTimeout(timer);
-      timer = setTimeout(() => stop(unknownOutcome()), Math.max(timeoutMs, 10_000));
+      waitForCommit();
       await open.command(['commit']).catch(async (error: unknown) => {
         if (isFault(error, 'unavailable')) throw unknownOutcome(error);
         for (const explain of error instanceof DatabaseError ? open.commitExplainers : []) {
@@ -97,6 +107,10 @@ function attempt<T>(pool: Pool, transaction: Transaction, work: (session: Sessio
         open.release();
         resolve(result);
       } catch (error) {
+        if (open.isCommitting || isLate) {
+          open.abandon();
+          throw open.isCommitting ? unknownOutcome(error) : timedOut(timeoutMs);
+        }
         if (isFault(error, 'unavailable')) open.abandon();
         else if (mode === 'none') open.release();
         else

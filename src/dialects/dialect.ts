@@ -1,6 +1,7 @@
 import type { Knex } from 'knex';
 import type { Path } from '../errors.js';
 import type { SortTraits } from '../plan/planner.js';
+import type { ShapeTraits } from '../plan/shapes/traits.js';
 import type { Config, DatabaseKind } from '../settings.js';
 import type { ValueTraits } from '../values/codec.js';
 import type { ColumnType, Stored } from '../values/column-type.js';
@@ -9,6 +10,12 @@ import type { ReadFault } from './fault.js';
 import type { Statement } from './fragment.js';
 import type { Ask, ReadSchema, SchemaRequest } from './introspection.js';
 import type { Syntax } from './syntax.js';
+
+/** A statement that is sent behind another, in the same round trip. */
+export interface Rider {
+  readonly statement: Statement;
+  readonly values: readonly unknown[];
+}
 
 export interface StatementOptions {
   /** The most rows and bytes to fetch. Beyond either, `run` rejects with `Overflow`. */
@@ -20,10 +27,18 @@ export interface StatementOptions {
   readonly onRow?: (row: Stored[]) => void;
   /** Statements to run first, in the same round trip. Only for a dialect that `pipelines`. */
   readonly prelude?: readonly string[];
+  /** Likewise, statements to run afterwards. The connection may leave them out. */
+  readonly riders?: Riders;
   /** Whether the caller needs the names and types of the result's columns. */
   readonly describe?: boolean;
   /** Whether to bypass prepared statements, which a schema change may have made stale. */
   readonly afresh?: boolean;
+}
+
+export interface Riders {
+  readonly statements: readonly Rider[];
+  /** For the rows of them all. A rider whose rows do not fit counts as left out, like those behind it. */
+  readonly bytes: number;
 }
 
 export const UNLIMITED: StatementOptions = { rows: Infinity, bytes: Infinity, deadline: Infinity };
@@ -48,6 +63,8 @@ export interface StatementResult extends ResultSet {
   readonly generated?: { readonly first: bigint; readonly step: bigint };
   /** The sets that follow the first, from a procedure that returns several. */
   readonly laterSets?: readonly ResultSet[];
+  /** The outcomes of the first few riders. Only the last can be an error. */
+  readonly ridden?: readonly (StatementResult | { readonly error: unknown })[];
 }
 
 /** One of the pool's connections, with the session settings that the gateway relies on. */
@@ -58,6 +75,13 @@ export interface Connection {
    * trip.
    */
   endRead?(): void;
+  /**
+   * Whether a COMMIT may be a rider. If the connection turns out to be lost, nobody can then tell whether it happened,
+   * so this holds only for one that has answered lately.
+   */
+  mayCommitAlong?(): boolean;
+  /** Asks the server to stop the running statement, which then fails unless it has ended already. */
+  cancel?(): void;
   /** Updates session settings that change with time, such as the UTC offset in summer. */
   refresh?(): Promise<void> | undefined;
   /** For a database that may roll a transaction back when a statement fails, and then commit each later one. */
@@ -76,6 +100,7 @@ export interface Dialect {
   readonly kind: DatabaseKind;
   readonly traits: ValueTraits;
   readonly sorting: SortTraits;
+  readonly shapes: ShapeTraits;
   /** Whether there is one connection, which a Knex instance of the application must share. */
   readonly isEmbedded: boolean;
   /** The statements that steer transactions, and how those behave. */
@@ -86,6 +111,8 @@ export interface Dialect {
     readonly dryRunEnd: readonly string[];
     /** Whether a transaction can begin in the round trip of its first statement. */
     readonly pipelines?: boolean;
+    /** Whether it can also end in that round trip. */
+    readonly commitsAlong?: boolean;
     /** Whether the database would allow a write in the `read` transaction. */
     readonly readCanWrite: boolean;
     /** Whether a transaction goes on after a statement has broken a constraint. */
@@ -132,5 +159,30 @@ export class Collector {
     if (options.onRow) options.onRow(row);
     else this.rows.push(row);
     return undefined;
+  }
+}
+
+/** Gathers the rows of each rider in turn, until they outgrow their bytes. */
+export class RiderRows {
+  readonly results: StatementResult[] = [];
+  private readonly collector: Collector;
+  private isFull = false;
+
+  constructor({ bytes }: Riders) {
+    this.collector = new Collector({ ...UNLIMITED, bytes });
+  }
+
+  add(row: Stored[]): void {
+    this.isFull ||= this.collector.add(row) !== undefined;
+  }
+
+  endOne(): void {
+    const rows = this.collector.rows.splice(0);
+    if (!this.isFull) this.results.push({ rows, affected: rows.length, names: [], types: () => Promise.resolve([]) });
+  }
+
+  /** With the error of the rider that was running, which may have ended the transaction. */
+  failed(error: unknown): StatementResult['ridden'] {
+    return [...this.results, { error }];
   }
 }

@@ -9,12 +9,13 @@ export class Parameter {
   ) {}
 }
 
-/** Two ways to write a part of a statement. The values of each run decide, so one cached plan serves them all. */
+type Outcome = boolean | number;
+
+/** A part of a statement that has several forms. The values of each run decide, so one cached plan serves them all. */
 class Choice {
   constructor(
-    readonly test: (bindings: Bindings) => boolean,
-    readonly ifSo: Sql,
-    readonly otherwise: Sql,
+    readonly decide: (bindings: Bindings) => Outcome,
+    readonly build: (outcome: Outcome) => Sql,
   ) {}
 }
 
@@ -45,8 +46,15 @@ export function joined(items: readonly Sql[], separator = ', '): Sql {
 export const parameter = (read: Parameter['read'], hasPlaceholder = true): Sql =>
   new Sql([new Parameter(read, hasPlaceholder)]);
 
-export const either = (test: Choice['test'], ifSo: Sql, otherwise: Sql): Sql =>
-  new Sql([new Choice(test, ifSo, otherwise)]);
+export function choose<T extends Outcome>(decide: (bindings: Bindings) => T, build: (outcome: T) => Sql): Sql {
+  return new Sql([new Choice(decide, build as Choice['build'])]);
+}
+
+export const either = (test: (bindings: Bindings) => boolean, ifSo: Sql, otherwise: Sql): Sql =>
+  choose(test, (isSo) => (isSo ? ifSo : otherwise));
+
+/** Adds no text. Marks a statement whose best plan depends so much on its values that no plan should be kept. */
+export const DEPENDS_ON_VALUES = new Sql([]);
 
 export interface Statement {
   /** The SQL, with the database's own placeholders. */
@@ -54,52 +62,58 @@ export interface Statement {
   /** The same SQL, split at its parameters. */
   readonly pieces: readonly string[];
   readonly parameters: readonly Parameter[];
+  readonly dependsOnValues?: boolean;
 }
 
 type Placeholder = (position: number) => string;
 
-export function compile(fragment: Sql, placeholder: Placeholder, bindings = NO_BINDINGS): Statement {
+function compileWith(fragment: Sql, placeholder: Placeholder, decide: (choice: Choice) => Outcome): Statement {
   const pieces = [''];
   const parameters: Parameter[] = [];
+  let dependsOnValues = false;
   const append = (part: Sql['parts'][number]): void => {
     if (typeof part === 'string') pieces[pieces.length - 1] += part;
+    else if (part === DEPENDS_ON_VALUES) dependsOnValues = true;
     else if (part instanceof Sql) part.parts.forEach(append);
-    else if (part instanceof Choice) append(part.test(bindings) ? part.ifSo : part.otherwise);
+    else if (part instanceof Choice) append(part.build(decide(part)));
     else pieces[parameters.push(part)] = '';
   };
   append(fragment);
-  return {
-    text: pieces
-      .map((piece, index) => (parameters[index - 1]?.hasPlaceholder ? placeholder(index) + piece : piece))
-      .join(''),
-    pieces,
-    parameters,
-  };
+  const text = pieces
+    .map((piece, index) => (parameters[index - 1]?.hasPlaceholder ? placeholder(index) + piece : piece))
+    .join('');
+  return { text, pieces, parameters, dependsOnValues };
 }
 
-function choicesIn({ parts }: Sql): Choice[] {
-  return parts.flatMap((part) => {
-    if (part instanceof Choice) return [part, ...choicesIn(part.ifSo), ...choicesIn(part.otherwise)];
-    return part instanceof Sql ? choicesIn(part) : [];
-  });
+export const compile = (fragment: Sql, placeholder: Placeholder, bindings = NO_BINDINGS): Statement =>
+  compileWith(fragment, placeholder, (choice) => choice.decide(bindings));
+
+/** A compiled statement, and how its choices fell. */
+interface Form {
+  readonly statement: Statement;
+  readonly outcomes: readonly (readonly [Choice['decide'], Outcome])[];
 }
 
-const MOST_KEPT_FORMS = 8;
+const MOST_KEPT_FORMS = 6;
+/** Of a statement with choices. A form may repeat a query for each of many keys. */
+const LONGEST_KEPT_FORM = 20_000;
 
 /** Compiles SQL that runs many times, once for each way in which its choices fall. */
-export function compileForReuse(fragment: Sql, placeholder: Placeholder): (bindings: Bindings) => Statement {
-  const choices = [...new Set(choicesIn(fragment))];
-  if (!choices.length) return always(compile(fragment, placeholder));
-  const forms = new Map<string, Statement>();
+export function compileForReuse(render: () => Sql, placeholder: Placeholder): (bindings: Bindings) => Statement {
+  const forms: Form[] = [];
   return (bindings) => {
-    const outcomes = choices.reduce((text, choice) => text + Number(choice.test(bindings)), '');
-    const statement = forms.get(outcomes) ?? compile(fragment, placeholder, bindings);
-    if (forms.size < MOST_KEPT_FORMS) forms.set(outcomes, statement);
+    const known = forms.find(({ outcomes }) => outcomes.every(([decide, outcome]) => decide(bindings) === outcome));
+    if (known) return known.statement;
+    const outcomes: [Choice['decide'], Outcome][] = [];
+    const statement = compileWith(render(), placeholder, ({ decide }) => {
+      const outcome = decide(bindings);
+      outcomes.push([decide, outcome]);
+      return outcome;
+    });
+    if (!outcomes.length || statement.text.length < LONGEST_KEPT_FORM) forms.unshift({ statement, outcomes });
+    forms.length = Math.min(forms.length, MOST_KEPT_FORMS);
     return statement;
   };
 }
-
-/** A function of its own, so that its closure does not keep the fragment alive. */
-const always = (statement: Statement) => (): Statement => statement;
 
 export const plainStatement = (text: string): Statement => ({ text, pieces: [text], parameters: [] });

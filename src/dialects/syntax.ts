@@ -14,9 +14,9 @@ export interface Typed {
   readonly type: ColumnType;
 }
 
-/** What a filter compares. For a column of a table, `home` has their names, to query the column by itself. */
+/** What a filter compares. `home` is for a column of a table. */
 export interface Subject extends Typed {
-  readonly home?: { readonly table: Sql; readonly column: Sql };
+  readonly home?: { readonly table: Table; readonly column: Column };
 }
 
 /** What a column is compared with. `values` are all that it takes in one run: one for a filter, many for ids. */
@@ -42,6 +42,8 @@ export interface ValueSyntax {
   tuples(types: readonly ColumnType[], read: FromBindings<readonly Tuple[]>): Sql;
   /** Converts a selected value to the form that its codec reads. `value` accepts the same form. */
   output(of: Typed): Sql;
+  /** The text that the driver would get for a selected value. Only where one statement can fetch several levels. */
+  readonly asFetchedText?: (of: Typed) => Sql;
   /** Casts a function's argument, for a database that picks a function by the exact types of its arguments. */
   asArgument?(of: Typed): Sql;
   /** Binds a parameter of a named query's SQL. `standsAlone` means that the SQL around it does not imply a type. */
@@ -82,9 +84,9 @@ export interface ExpressionSyntax {
   inList(subject: Typed, read: FromBindings<Tuple>, isLong: boolean): Sql | undefined;
   asText(of: Typed): Sql;
   /** Returns undefined if the database does not support the style. */
-  pattern(subject: Typed, style: PatternStyle, read: FromBindings<string | null>): Sql | undefined;
+  pattern(subject: Subject, style: PatternStyle, read: FromBindings<string | null>, range?: number): Sql | undefined;
   hasKey(container: Typed, key: Sql): Sql;
-  includes(container: Typed, part: Typed): Sql;
+  includes(container: Typed, part: Typed & Partial<Operand>): Sql;
   modifier(name: ModifierName, of: Typed): Sql;
   aggregate(name: Exclude<AggregateName, 'count' | 'countDistinct'>, of: Typed): Sql;
   /** A source with a row for each item of an array or a JSON list. */
@@ -104,9 +106,23 @@ export interface SearchSyntax {
 /** A row to insert holds `undefined` where a column gets its default. */
 export type NewRow = readonly (Stored | undefined)[];
 
+/** An UPDATE of the rows of a table that match a row of another source. */
+export interface JoinedUpdate {
+  readonly table: Table;
+  readonly alias: Sql;
+  readonly others: Sql;
+  readonly where: Sql;
+  readonly assignment: readonly [Column, Sql];
+}
+
 export interface StatementSyntax {
   /** The join keyword that makes the database loop over the bound keys and look up the table, and never the reverse. */
   readonly joinByKey: Sql;
+  readonly nullSafeEquals: string;
+  /** `value in (select)`, for a database that may read a whole table to join it with a list that is known to be short. */
+  inShortList?(value: Sql, select: Sql): Sql;
+  /** An EXISTS that the database tests for each outer row, for one that would otherwise turn it into a join. */
+  existsRowByRow?(select: Sql): Sql;
   /** An index hint to put after a table's alias when its rows are looked up by primary key. */
   keyHint?(table: Table): Sql;
   /** SQL to put before the first table of a correlated subquery. */
@@ -126,6 +142,7 @@ export interface StatementSyntax {
   insert(table: Table, columns: readonly Column[], rows: readonly NewRow[], hasReservedIds: boolean): Sql;
   /** The table is aliased `t`, and the tuples `k`. */
   update(table: Table, tuples: Sql, assignments: readonly (readonly [Column, Sql])[]): Sql;
+  updateJoined(update: JoinedUpdate): Sql;
   /** What stands before a column of the table in the RETURNING of an `update`. Absent without such a RETURNING. */
   readonly updatedTable?: Sql;
   /** Whether foreign keys are checked after each deleted row, and not at the end of the statement. */

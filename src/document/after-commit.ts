@@ -1,6 +1,7 @@
+import type { Touched } from '../actions/touched.js';
 import type { Pool } from '../database/pool.js';
 import { withSession } from '../database/transact.js';
-import type { Notice } from '../pipeline.js';
+import type { Notice, Tables } from '../pipeline.js';
 import { hookActionOf } from './hooks.js';
 import { removeExpired } from './idempotency.js';
 import type { Model } from './model.js';
@@ -11,7 +12,7 @@ const SWEEP_INTERVAL_MS = 60_000;
 
 /** What follows a committed write: waking live reads, sweeping expired idempotency keys, and the `afterCommit` hook. */
 export class AfterCommit {
-  private readonly listeners = new Set<() => void>();
+  private readonly listeners = new Set<(written: Tables) => void>();
   private nextSweep = 0;
 
   constructor(
@@ -20,14 +21,18 @@ export class AfterCommit {
   ) {}
 
   /** Answers a function that removes the listener. */
-  listen(listener: () => void): () => void {
+  listen(listener: (written: Tables) => void): () => void {
     this.listeners.add(listener);
     return () => this.listeners.delete(listener);
   }
 
   /** The writes have happened, so nothing here may fail the answer. */
-  async run({ preparation: { caller, model }, keys, record }: PreparedDocument, results: KeyResults): Promise<void> {
-    for (const listener of this.listeners) listener();
+  async run(
+    { preparation: { caller, model }, keys, record }: PreparedDocument,
+    results: KeyResults,
+    touched: Touched,
+  ): Promise<void> {
+    for (const listener of this.listeners) listener(touched.tablesWritten);
     if (record) this.sweepIfDue(model);
     const { hooks } = model.config;
     if (!hooks?.afterCommit) return;

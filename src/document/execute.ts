@@ -1,6 +1,7 @@
 // What happens inside a document's transaction.
 import { RemoteCalls } from '../actions/answer/remote-calls.js';
 import { type Run, send } from '../actions/run.js';
+import { Touched } from '../actions/touched.js';
 import { audienceOf } from '../database/explain-fault.js';
 import type { Session, Usage } from '../database/session.js';
 import { writeJson } from '../language/json-value.js';
@@ -14,6 +15,7 @@ export interface Outcome {
   /** Absent when the answer was replayed from the idempotency table. */
   readonly results?: KeyResults;
   readonly remoteCalls: RemoteCalls;
+  readonly touched: Touched;
 }
 
 /** Does nothing without row-level security. */
@@ -29,8 +31,10 @@ async function actAs(run: Run, { rowLevelSecurity }: Config, databaseRole: strin
  */
 export async function execute(session: Session, prepared: PreparedDocument, usage: Usage): Promise<Outcome> {
   const { model, role, caller } = prepared.preparation;
-  const { record, writes } = prepared;
-  const { limits } = role;
+  const { record, writes, commitsAtOnce } = prepared;
+  // Such an answer's size has been estimated, and cannot be refused once the rows are committed.
+  const limits = commitsAtOnce ? { ...role.limits, responseBytes: Infinity } : role.limits;
+  const touched = new Touched();
   const remoteCalls = new RemoteCalls();
   const run: Run = {
     session,
@@ -43,11 +47,14 @@ export async function execute(session: Session, prepared: PreparedDocument, usag
     tally: new Tally(limits),
     remoteCalls,
     writes,
+    commitsAtOnce,
+    nextSteps: [],
+    touched,
   };
   usage.log = prepared.debug ? [] : undefined;
 
   const stored = record && (await record.claim(run));
-  if (stored !== undefined) return { json: stored, remoteCalls };
+  if (stored !== undefined) return { json: stored, remoteCalls, touched };
   await run.actAsCaller();
   const results = await runKeys(run, prepared);
   const json = answerOf(
@@ -64,5 +71,6 @@ export async function execute(session: Session, prepared: PreparedDocument, usag
     // Deferred triggers run at the commit, and the caller caused them.
     await run.actAsCaller();
   }
-  return { json, results, remoteCalls };
+  if (session.hasBeenLent) touched.anything();
+  return { json, results, remoteCalls, touched };
 }

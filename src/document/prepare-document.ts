@@ -1,4 +1,5 @@
 // All that is decided before a connection is taken: the role, the plan of each key, and the kind of transaction.
+import { cannotFailLater } from '../actions/add.js';
 import type { Transaction } from '../database/transact.js';
 import { CosmicError } from '../errors.js';
 import type { Debug, Document } from '../language/document.js';
@@ -13,6 +14,7 @@ import { type PreparedKeys, prepareKeys } from './prepare-keys.js';
 export interface PreparedDocument extends PreparedKeys {
   readonly mode: Transaction['mode'];
   readonly debug: boolean;
+  readonly commitsAtOnce: boolean;
   readonly record?: IdempotencyRecord;
 }
 
@@ -41,5 +43,12 @@ export function prepareDocument(
     idempotencyKey !== undefined && mode === 'write'
       ? new IdempotencyRecord(model, idempotencyKey, caller, document)
       : undefined;
-  return Object.assign(prepared, { mode, record, debug: debug !== false } as const);
+  const [only, ...others] = prepared.keys;
+  const isAlone = mode === 'write' && !others.length && !record && !rowLevelSecurity && !hasOperationHooks(hooks);
+  const commitsAtOnce =
+    isAlone &&
+    model.dialect.transaction.commitsAlong === true &&
+    only !== undefined &&
+    cannotFailLater(only.step, role.limits);
+  return Object.assign(prepared, { mode, record, commitsAtOnce, debug: debug !== false } as const);
 }

@@ -1,5 +1,5 @@
 import type { TableAccess } from '../access/view.js';
-import { isOneStatement } from '../actions/answer/read-level.js';
+import { isOneStatement } from '../actions/answer/opening.js';
 import type { Step } from '../actions/dispatch.js';
 import type { SelectStep, WriteStep } from '../actions/step.js';
 import type { Path } from '../errors.js';
@@ -35,7 +35,7 @@ function prepareSelect(
   }
   const { level, inputs, usesResolvers } = plan;
   const bindings = bindInputs(inputs, request);
-  const isOneSelect = isOneStatement(level);
+  const isOneSelect = isOneStatement(model.rendering, level, bindings);
   return { action: 'select', table: access.table.name, writes: false, isOneSelect, usesResolvers, level, bindings };
 }
 

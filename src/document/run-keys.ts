@@ -1,10 +1,11 @@
-import { dispatch } from '../actions/dispatch.js';
+import { dispatch, type Step } from '../actions/dispatch.js';
 import type { Run } from '../actions/run.js';
 import { explainFault, isDocumentFault } from '../database/explain-fault.js';
 import { DatabaseError } from '../database/session.js';
 import { located } from '../errors.js';
 import { AnswerTooLarge, Tally, withPagingHint } from '../plan/tally.js';
-import { afterOperation, beforeOperation } from './hooks.js';
+import type { Hooks } from '../settings.js';
+import { afterOperation, beforeOperation, hasOperationHooks } from './hooks.js';
 import { type PreparedKey, type PreparedKeys, remoteInWrite } from './prepare-keys.js';
 import { prepareStep } from './prepare-step.js';
 import { referencesIn } from './references.js';
@@ -15,6 +16,12 @@ export type KeyResults = Map<string, string>;
 function answersIds(keys: readonly PreparedKey[], responseKey: string): boolean {
   const step = keys.find(({ entry }) => entry.responseKey === responseKey)?.step;
   return step !== undefined && 'answer' in step && !step.answer.returning;
+}
+
+function stepsAfter(current: PreparedKey, keys: readonly PreparedKey[], hooks: Hooks | undefined): Step[] {
+  const later = hasOperationHooks(hooks) ? [] : keys.slice(keys.indexOf(current) + 1);
+  const end = later.findIndex(({ isWaiting }) => isWaiting);
+  return later.slice(0, end < 0 ? undefined : end).map(({ step }) => step);
 }
 
 async function runKey(
@@ -36,7 +43,8 @@ async function runKey(
     if ((step.writes && !run.writes) || (step.usesResolvers && run.writes))
       throw new Error('A hook cannot change whether a document writes, or add a remote relation to one that does.');
   }
-  const json = await dispatch(run, step);
+  const hasOthers = keys.length > 1 || run.nextSteps.length > 0;
+  const json = await dispatch(hasOthers ? { ...run, nextSteps: stepsAfter(prepared, keys, hooks) } : run, step);
   return hooks?.afterOperation ? afterOperation(hooks, run, entry, step, json) : json;
 }
 

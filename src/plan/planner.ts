@@ -8,6 +8,7 @@ import type { ColumnType, Stored } from '../values/column-type.js';
 import type { Bindings, Expression } from './query.js';
 import type { Cursors } from './read/cursors.js';
 import { unknownTable } from './refusals.js';
+import type { ShapeTraits } from './shapes/traits.js';
 import type { RequestInput } from './slots.js';
 
 /** Produces one bound parameter of a plan: takes a value from the request, validates it and converts it. */
@@ -32,6 +33,7 @@ export interface PlanSettings extends SortTraits {
   readonly everything: View;
   readonly modifiers: NonNullable<Config['modifiers']>;
   readonly cursors: Cursors;
+  readonly shapes: ShapeTraits;
 }
 
 /** The state of planning one operation. */

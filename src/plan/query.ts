@@ -13,6 +13,14 @@ export interface Bindings {
   readonly keys?: readonly (readonly Stored[])[];
   /** The sort key values from a pagination cursor. */
   readonly cursor?: readonly Stored[];
+  /** The plan's probes that found few rows. */
+  readonly few?: ReadonlySet<Probe>;
+}
+
+/** A quick count of the rows that a part of a filter leads to. It only decides between two forms of a query. */
+export interface Probe {
+  /** Gives one row if there are many. */
+  readonly select: Select;
 }
 
 export const NO_BINDINGS: Bindings = { inputs: [] };
@@ -54,19 +62,29 @@ export type Condition =
   /** Compares by meaning: two date-times are equal if they are the same instant, however each is stored. */
   | { readonly kind: 'compare'; readonly left: Expression; readonly comparator: Comparator; readonly right: Expression }
   /** Compares values as they are stored. Used to join keys. */
-  | { readonly kind: 'same'; readonly left: Expression; readonly right: Expression }
+  | { readonly kind: 'same'; readonly left: Expression; readonly right: Expression; readonly nullsMatch?: boolean }
   | { readonly kind: 'in'; readonly subject: Expression; readonly input: number; readonly isLong: boolean }
   | {
       readonly kind: 'pattern';
       readonly subject: Expression;
       readonly style: PatternStyle;
       readonly input: number;
+      /** Keeps to one of the `CASELESS_RANGES` of an index, which between them hold every match. */
+      readonly range?: number;
       readonly path: Path;
     }
   | { readonly kind: 'hasKey' | 'includes'; readonly container: Expression; readonly part: Expression }
-  | { readonly kind: 'exists'; readonly rows: Rows }
-  /** `(values) in (select …)`. */
-  | { readonly kind: 'among'; readonly values: readonly Expression[]; readonly select: Select }
+  /** With `rowByRow`, the database is kept from gathering all the subquery's rows first. */
+  | { readonly kind: 'exists'; readonly rows: Rows; readonly rowByRow?: boolean }
+  /** Two conditions that mean the same. */
+  | { readonly kind: 'byProbe'; readonly probe: Probe; readonly ifFew: Condition; readonly otherwise: Condition }
+  /** `(values) in (select …)`. `isShort` tells a planner that cannot know it to look each one up. */
+  | {
+      readonly kind: 'among';
+      readonly values: readonly Expression[];
+      readonly select: Select;
+      readonly isShort?: boolean;
+    }
   /** The join condition between a `search` source and the table with this alias. */
   | { readonly kind: 'searchJoin'; readonly source: SearchSource; readonly alias: string };
 
@@ -84,6 +102,12 @@ export interface SearchSource {
   readonly table: Table;
   readonly input: number;
   readonly highlights: Column[];
+  /** Set if the query uses neither the score nor a highlight. */
+  readonly isBare?: boolean;
+  /** The searched table's alias, if no other table stands before this source. */
+  readonly soleTable?: string;
+  /** If it finds few matches, they are all fetched before any other table is read. */
+  readonly probe?: Probe;
 }
 
 /**
@@ -98,7 +122,11 @@ export type Source =
       readonly args?: ReadonlyMap<Column, Expression>;
     }
   | { readonly kind: 'keys'; readonly alias: string; readonly types: readonly ColumnType[] }
-  | { readonly kind: 'select'; readonly alias: string; readonly select: Select }
+  /** A `lateral` one may refer to the tables before it. */
+  | { readonly kind: 'select'; readonly alias: string; readonly select: Select; readonly lateral?: boolean }
+  | { readonly kind: 'union'; readonly alias: string; readonly selects: readonly Select[] }
+  /** The union of one copy of `select` for each bound key, whose values stand in it for the fields of `keysAlias`. */
+  | { readonly kind: 'eachKey'; readonly alias: string; readonly keysAlias: string; readonly select: Select }
   | {
       readonly kind: 'recursive';
       readonly alias: string;
@@ -118,6 +146,10 @@ export interface Join {
   readonly optional?: boolean;
   /** Whether the table's rows are looked up by primary key, so that a dialect can add an index hint. */
   readonly byKey?: boolean;
+  /** Whether an index finds the table's rows by `on`. */
+  readonly isIndexed?: boolean;
+  /** Whether the database should read the table after those before it, whatever it estimates. */
+  readonly comesAfter?: boolean;
 }
 
 /** The FROM and WHERE of a query. */
@@ -140,9 +172,14 @@ export interface Select extends Rows {
   /** How many of the first columns to group by. */
   readonly groupedColumns?: number;
   readonly order?: readonly SortKey[];
+  readonly distinct?: boolean;
   readonly limit?: number;
+  /** An input that is added to `limit`. */
+  readonly limitPlus?: Expression;
   readonly offset?: Expression;
   readonly lock?: { readonly alias: string; readonly toRemove: boolean };
+  /** The same query in another shape, for more bound keys than `above`. */
+  readonly forManyKeys?: { readonly above: number; readonly select: Select };
 }
 
 export const TRUE: Condition = { kind: 'true' };
@@ -172,6 +209,10 @@ export const compare = (left: Expression, comparator: Comparator, right: Express
   right,
 });
 export const exists = (rows: Rows): Condition => (rows.where === FALSE ? FALSE : { kind: 'exists', rows });
+
+/** The conditions that a chain of ANDs is made of. */
+export const partsOf = (condition: Condition): readonly Condition[] =>
+  condition.kind === 'and' ? condition.of.flatMap(partsOf) : condition === TRUE ? [] : [condition];
 
 export function allSame(left: readonly Expression[], right: readonly Expression[]): Condition {
   return and(...left.map((value, index) => same(value, right[index] as Expression)));
@@ -203,4 +244,17 @@ export const from = (source: Source): Join => ({ source, on: TRUE });
 
 export function narrowed<T extends Rows>(rows: T, ...conditions: Condition[]): T {
   return { ...rows, where: and(rows.where, ...conditions) };
+}
+
+export const zeroForNull = (count: Expression): Expression => ({
+  kind: 'case',
+  cases: [[isNull(count), number(0)]],
+  otherwise: count,
+  type: count.type,
+});
+
+/** The rows of each query in turn. Their columns must be alike. */
+export function unionOf(selects: readonly Select[]): Select {
+  const columns = (selects[0]?.columns ?? []).map((value, index) => columnOf('united', index, value));
+  return { joins: [from({ kind: 'union', alias: 'united', selects })], where: TRUE, columns };
 }

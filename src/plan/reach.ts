@@ -31,6 +31,7 @@ import {
 } from './query.js';
 import { readableColumn, requireGrant } from './refusals.js';
 import { columnsOf, type Opened, type Scope } from './scope.js';
+import { leadsIndex, scannedAt } from './shapes/indexes.js';
 
 interface Reach {
   readonly planner: Planner;
@@ -81,7 +82,10 @@ function byColumns({ target, pairs, match = new Map() }: ColumnsRelation, reach:
   const matches = [...match].map(([column, value]) =>
     compare(opened.scope.column(column, []), '=', constant(value, column.type)),
   );
-  return joinedOn(opened, and(allSame(related, reach.parent), ...matches));
+  const scanned = scannedAt(opened, opened.joins[0]);
+  const isIndexed = scanned && pairs.some((pair) => leadsIndex(scanned, pair.related));
+  const joins = opened.joins.map((join) => ({ ...join, isIndexed }));
+  return joinedOn({ ...opened, joins }, and(allSame(related, reach.parent), ...matches));
 }
 
 function byJunction(relation: JunctionRelation, reach: Reach): Opened {
@@ -92,7 +96,10 @@ function byJunction(relation: JunctionRelation, reach: Reach): Opened {
     [...relation.near.map((pair) => pair.related), ...relation.far.map((pair) => pair.own)],
     reach,
   );
-  let { joins, where } = junction;
+  const scanned = scannedAt(junction, junction.joins[0]);
+  const isIndexed = scanned && relation.near.some((pair) => leadsIndex(scanned, pair.related));
+  let joins: Join[] = junction.joins.map((join) => ({ ...join, isIndexed }));
+  let { where } = junction;
   if (!relation.unique) {
     const alias = planner.alias();
     joins = [from({ kind: 'select', alias, select: { joins, where, columns: ends, groupedColumns: ends.length } })];

@@ -41,6 +41,7 @@ export function buildModel(setup: Setup, schema: StoredSchema): Model {
     everything: View.ofEverything(catalog),
     modifiers: config.modifiers ?? {},
     ...dialect.sorting,
+    shapes: dialect.shapes,
     cursors,
   };
   const writeSettings = { insertReturns: rendering.syntax.insertReturns, validators: rowValidators(catalog, config) };

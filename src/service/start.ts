@@ -10,6 +10,7 @@ import { SetupError } from '../errors.js';
 import { compileQueries } from '../named-queries/compile-queries.js';
 import type { Notice, Overview } from '../pipeline.js';
 import { Cursors } from '../plan/read/cursors.js';
+import type { ShapeTraits } from '../plan/shapes/traits.js';
 import type { GatewayConfig, Limits, ResolverFunction } from '../settings.js';
 import { zoneNamed } from '../values/zone.js';
 import { jsonApiResolver } from './json-api-resolver.js';
@@ -33,8 +34,10 @@ export function limitsFor({ models: { current } }: Service, role: string): Limit
   return current.roles.find(role)?.limits ?? limitsOf(current.config);
 }
 
-/** For tests: switches off a feature of the database, so that MariaDB also runs the code that is there for MySQL. */
-export type SyntaxOverrides = Partial<Pick<Syntax, 'insertReturns'>>;
+/** For tests, to reach code that their databases or their few rows would not. */
+export interface Overrides extends Partial<Pick<Syntax, 'insertReturns'>> {
+  readonly shapes?: Partial<ShapeTraits>;
+}
 
 async function checkDatabaseRoles({ roles = {} }: GatewayConfig, pool: Pool, syntax: Syntax): Promise<void> {
   for (const [name, { databaseRole }] of Object.entries(roles)) {
@@ -63,13 +66,13 @@ function resolversOf(config: GatewayConfig): Map<string, ResolverFunction> {
 export async function start(
   config: GatewayConfig,
   notify: (notice: Notice) => void,
-  overrides: SyntaxOverrides,
+  { shapes, ...overrides }: Overrides,
 ): Promise<Service> {
   const resolvers = resolversOf(config);
   const zone = zoneNamed(config.timezone);
   const servers = await Servers.open(config, zone, notify);
   try {
-    const { dialect } = servers.primary;
+    const dialect = { ...servers.primary.dialect, shapes: { ...servers.primary.dialect.shapes, ...shapes } };
     const queries = compileQueries(config, dialect.kind);
     const { syntax, serverWarnings } = await withSession(
       servers.primary,

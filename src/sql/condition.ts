@@ -1,5 +1,5 @@
-import { either, joined, raw, type Sql, sql } from '../dialects/fragment.js';
-import { tableName } from '../dialects/standard-sql.js';
+import { columnBySqlName } from '../catalog/catalog.js';
+import { choose, either, joined, raw, type Sql, sql } from '../dialects/fragment.js';
 import type { FromBindings, LossyRead, Subject, Tuple, Typed } from '../dialects/syntax.js';
 import { type Condition, type Expression, isNullable } from '../plan/query.js';
 import { unsupported } from '../plan/refusals.js';
@@ -22,10 +22,11 @@ function chain(parts: readonly Sql[], word: string): Sql {
   return sql`(${joined(links, ` ${word} `)})`;
 }
 
-function homeOf({ syntax, tables }: Rendering, subject: Expression): Subject['home'] {
+function homeOf({ tables }: Rendering, subject: Expression): Subject['home'] {
   if (subject.kind !== 'field') return undefined;
   const table = tables?.get(subject.alias);
-  return table && { table: tableName(syntax, table), column: syntax.name(subject.name) };
+  const column = table && columnBySqlName(table, subject.name);
+  return column && { table, column };
 }
 
 /** The values that an operand takes in one run. A field is a column of the bound ids. */
@@ -55,7 +56,9 @@ function comparison(rendering: Rendering, { left, comparator, right }: Of<'compa
   const { syntax } = rendering;
   const [subject, value] = [typed(rendering, left), typed(rendering, right)];
   const use = comparator === '=' || comparator === '<>' ? 'equality' : 'order';
-  const exact = sql`${syntax.comparable(subject, use)} ${raw(comparator)} ${syntax.comparable(value, use)}`;
+  // Another column's date-time may be spelt in another way, and is brought into the form of this one's.
+  const alike = value.type.stored ? { ...value, type: subject.type } : value;
+  const exact = sql`${syntax.comparable(subject, use)} ${raw(comparator)} ${syntax.comparable(alike, use)}`;
   const hint = left.kind === 'field' ? syntax.indexHint?.(subject, comparator, value.sql) : undefined;
   const plain = hint ? sql`(${hint} and ${exact})` : exact;
 
@@ -103,7 +106,7 @@ function sameness(rendering: Rendering, condition: Of<'same'>): Sql {
     if (!isAlike) return rendering.syntax.asText(side);
     return side.type.kind === 'enum' ? rendering.syntax.comparable(side, 'equality') : side.sql;
   };
-  return joined(sides.map(asCompared), ' = ');
+  return joined(sides.map(asCompared), condition.nullsMatch ? ` ${rendering.syntax.nullSafeEquals} ` : ' = ');
 }
 
 function membership(rendering: Rendering, { subject, input, isLong }: Of<'in'>): Sql {
@@ -117,6 +120,16 @@ function membership(rendering: Rendering, { subject, input, isLong }: Of<'in'>):
   const listed =
     syntax.inList(column, read, isLong) ?? isListed((value) => syntax.comparable({ sql: value, type }, 'equality'));
   return orAsRead(rendering, subject, read, listed, isListed);
+}
+
+const ownNullTest = (rendering: Rendering, of: Expression): Sql | undefined =>
+  rendering.syntax.isNull?.({ ...typed(rendering, of), nullable: isNullable(of) });
+
+/** SQLite takes a partial index only if its condition is spelt as the query's, and that is `is not null`. */
+function negation(rendering: Rendering, of: Condition): Sql {
+  if (of.kind === 'null' && of.of.kind === 'field' && !ownNullTest(rendering, of.of))
+    return sql`${expressionSql(rendering, of.of)} is not null`;
+  return sql`not (${conditionSql(rendering, of)})`;
 }
 
 export function conditionSql(rendering: Rendering, condition: Condition): Sql {
@@ -136,13 +149,11 @@ export function conditionSql(rendering: Rendering, condition: Condition): Sql {
         condition.kind,
       );
     case 'not':
-      return sql`not (${conditionSql(rendering, condition.of)})`;
+      return negation(rendering, condition.of);
     case 'notTrue':
       return sql`(case when ${conditionSql(rendering, condition.of)} then 1 end) is null`;
-    case 'null': {
-      const value = typed(rendering, condition.of);
-      return syntax.isNull?.({ ...value, nullable: isNullable(condition.of) }) ?? sql`${value.sql} is null`;
-    }
+    case 'null':
+      return ownNullTest(rendering, condition.of) ?? sql`${expressionSql(rendering, condition.of)} is null`;
     case 'compare':
       return comparison(rendering, condition);
     case 'same':
@@ -151,9 +162,10 @@ export function conditionSql(rendering: Rendering, condition: Condition): Sql {
       return membership(rendering, condition);
     case 'pattern': {
       const match = syntax.pattern(
-        typed(rendering, condition.subject),
+        { ...typed(rendering, condition.subject), home: homeOf(rendering, condition.subject) },
         condition.style,
         (bindings) => bindings.inputs[condition.input] as string | null,
+        condition.range,
       );
       if (match) return match;
       throw unsupported(`This database has no "${condition.style}".`, condition.path, 'Use "regex".');
@@ -161,11 +173,25 @@ export function conditionSql(rendering: Rendering, condition: Condition): Sql {
     case 'hasKey':
       return syntax.hasKey(typed(rendering, condition.container), expressionSql(rendering, condition.part));
     case 'includes':
-      return syntax.includes(typed(rendering, condition.container), typed(rendering, condition.part));
-    case 'exists':
-      return sql`exists (select 1 ${rowsSql(rendering, condition.rows)})`;
-    case 'among':
-      return sql`(${joined(condition.values.map((value) => expressionSql(rendering, value)))}) in (${selectSql(rendering, condition.select)})`;
+      return syntax.includes(typed(rendering, condition.container), {
+        ...typed(rendering, condition.part),
+        values: condition.part.kind === 'input' ? valuesOf(condition.part) : undefined,
+      });
+    case 'exists': {
+      const select = sql`select 1 ${rowsSql(rendering, condition.rows)}`;
+      return (condition.rowByRow && syntax.existsRowByRow?.(select)) || sql`exists (${select})`;
+    }
+    case 'byProbe':
+      return choose(
+        ({ few }) => few?.has(condition.probe) ?? false,
+        (areFew) => conditionSql(rendering, areFew ? condition.ifFew : condition.otherwise),
+      );
+    case 'among': {
+      const values = joined(condition.values.map((value) => expressionSql(rendering, value)));
+      const select = selectSql(rendering, condition.select);
+      const isShort = condition.isShort && condition.values.length === 1;
+      return (isShort && syntax.inShortList?.(values, select)) || sql`(${values}) in (${select})`;
+    }
     case 'searchJoin':
       return syntax.joinMatches(condition.source, raw(condition.source.alias), raw(condition.alias));
   }

@@ -1,6 +1,6 @@
 // Renders a plan's queries as SQL. This file, condition.ts and expression.ts call each other, because of subqueries.
 import type { Table } from '../catalog/catalog.js';
-import { compileForReuse, joined, NOTHING, raw, type Sql, sql, type Statement } from '../dialects/fragment.js';
+import { choose, compileForReuse, joined, NOTHING, raw, type Sql, sql, type Statement } from '../dialects/fragment.js';
 import { tableName, tupleColumn } from '../dialects/standard-sql.js';
 import type { Syntax } from '../dialects/syntax.js';
 import {
@@ -8,12 +8,14 @@ import {
   type Bindings,
   type Condition,
   type Join,
+  partsOf,
   type Rows,
   type Select,
   type SortKey,
   type Source,
   TRUE,
 } from '../plan/query.js';
+import { INTEGER } from '../values/column-type.js';
 import { conditionSql, otherKeyOf } from './condition.js';
 import { expressionSql, typed } from './expression.js';
 
@@ -22,9 +24,15 @@ export interface Rendering {
   readonly nullsSortHigh: boolean;
   /** The tables of the query that is being rendered, by alias. */
   readonly tables?: ReadonlyMap<string, Table>;
+  /** Within one copy of an `eachKey` source: the bound key that the fields of this alias stand for. */
+  readonly oneKey?: { readonly alias: string; readonly index: number };
+  /** The alias of a table whose columns are written without it, as in RETURNING. */
+  readonly bareAlias?: string;
+  /** The table that stands for the bound keys, where an earlier part of the same statement finds them. */
+  readonly keysFrom?: Sql;
 }
 
-function sourceSql(rendering: Rendering, source: Source): Sql {
+export function sourceSql(rendering: Rendering, source: Source): Sql {
   const { syntax } = rendering;
   const alias = raw(source.alias);
   switch (source.kind) {
@@ -38,9 +46,23 @@ function sourceSql(rendering: Rendering, source: Source): Sql {
       return sql`${name}(${joined(args)}) ${alias}(${joined([...source.table.columns.values()].map((column) => syntax.name(column.sqlName)))})`;
     }
     case 'keys':
-      return sql`${syntax.tuples(source.types, (bindings) => bindings.keys ?? [])} ${alias}`;
+      return sql`${rendering.keysFrom ?? syntax.tuples(source.types, (bindings) => bindings.keys ?? [])} ${alias}`;
     case 'select':
-      return sql`(${selectSql(rendering, source.select)}) ${alias}`;
+      return sql`${raw(source.lateral ? 'lateral ' : '')}(${selectSql(rendering, source.select)}) ${alias}`;
+    case 'union':
+      return sql`(${joined(
+        source.selects.map((select) => selectSql(rendering, select)),
+        ' union all ',
+      )}) ${alias}`;
+    case 'eachKey': {
+      const copy = (_: unknown, index: number): Sql =>
+        sql`(${selectSql({ ...rendering, oneKey: { alias: source.keysAlias, index } }, source.select)})`;
+      const copies = choose(
+        ({ keys }) => keys?.length || 1,
+        (length) => joined(Array.from({ length }, copy), ' union all '),
+      );
+      return sql`(${copies}) ${alias}`;
+    }
     case 'recursive': {
       const [anchor, step, select] = [source.anchor, source.step, source.select].map((part) =>
         selectSql(rendering, part),
@@ -78,9 +100,6 @@ function watchdogs(syntax: Syntax, joins: readonly Join[]): Sql[] {
   });
 }
 
-const partsOf = (condition: Condition): readonly Condition[] =>
-  condition.kind === 'and' ? condition.of.flatMap(partsOf) : [condition];
-
 /**
  * Splits a join by keys that SQLite may store in two ways. It builds a temporary index for `=` and not for IN, so each
  * such key gets a table of two rows before the joined one, and is looked up in one spelling for each row. That
@@ -114,10 +133,10 @@ export function rowsSql(outer: Rendering, { joins, where }: Rows): Sql {
   const { syntax } = rendering;
   const [first, ...rest] = joins as [Join, ...Join[]];
   const others = rest.map((join, index) => {
-    const { source, optional, byKey } = join;
+    const { source, optional, byKey, comesAfter } = join;
     const followsKeys = index === 0 && first.source.kind === 'keys';
     const { turns, matches, rest: on } = bySpelling(rendering, join, followsKeys || first.source.kind === 'named');
-    const keyword = optional ? raw('left join') : followsKeys ? syntax.joinByKey : raw('join');
+    const keyword = optional ? raw('left join') : followsKeys || comesAfter ? syntax.joinByKey : raw('join');
     const hint = byKey && source.kind === 'table' ? syntax.keyHint?.(source.table) : undefined;
     return sql` ${keyword} ${joined(turns, '')}${sourceSql(rendering, source)}${hint ?? NOTHING} on ${joined([...matches, conditionSql(rendering, on)], ' and ')}`;
   });
@@ -128,7 +147,8 @@ export function rowsSql(outer: Rendering, { joins, where }: Rows): Sql {
     ...matches,
     ...(condition === TRUE ? [] : [conditionSql(rendering, condition)]),
   ];
-  const lead = first.on !== TRUE && first.source.kind === 'table' ? syntax.correlatedLead : undefined;
+  const lead =
+    first.on !== TRUE && first.source.kind === 'table' && !first.isIndexed ? syntax.correlatedLead : undefined;
   return sql`from ${turns.length ? joined(turns, '') : (lead ?? NOTHING)}${sourceSql(rendering, first.source)}${joined(others, '')}${filters.length ? sql` where ${joined(filters, ' and ')}` : NOTHING}`;
 }
 
@@ -142,10 +162,23 @@ export function orderSql(rendering: Rendering, order: readonly SortKey[]): Sql {
   return keys.length ? sql` order by ${joined(keys)}` : NOTHING;
 }
 
+function limitSql({ syntax }: Rendering, { limit, limitPlus }: Select): Sql {
+  if (limit === undefined) return NOTHING;
+  if (limitPlus?.kind !== 'input') return sql` limit ${limit}`;
+  return sql` limit ${syntax.value(INTEGER, ({ inputs }) => limit + Number(inputs[limitPlus.index]))}`;
+}
+
 /** `isOutermost` marks a query whose rows go to the driver. Its columns are converted to the form that codecs read. */
 export function selectSql(rendering: Rendering, select: Select, isOutermost = false): Sql {
   const { syntax } = rendering;
-  const { groupedColumns = 0, limit, offset, lock } = select;
+  const { groupedColumns = 0, offset, lock, forManyKeys } = select;
+  if (forManyKeys) {
+    return choose(
+      ({ keys = [] }) => keys.length > forManyKeys.above,
+      (areMany) =>
+        selectSql(rendering, areMany ? forManyKeys.select : { ...select, forManyKeys: undefined }, isOutermost),
+    );
+  }
   const groups: Sql[] = [];
   const columns = select.columns.map((column, index) => {
     let value = typed(rendering, column);
@@ -158,10 +191,10 @@ export function selectSql(rendering: Rendering, select: Select, isOutermost = fa
   });
   return joined(
     [
-      sql`select ${columns.length ? joined(columns) : raw('1 as c0')} ${rowsSql(rendering, select)}`,
+      sql`select ${raw(select.distinct ? 'distinct ' : '')}${columns.length ? joined(columns) : raw('1 as c0')} ${rowsSql(rendering, select)}`,
       groups.length ? sql` group by ${joined(groups)}` : NOTHING,
       orderSql(rendering, select.order ?? []),
-      limit === undefined ? NOTHING : sql` limit ${limit}`,
+      limitSql(rendering, select),
       offset ? sql` offset ${expressionSql(rendering, offset)}` : NOTHING,
       lock ? syntax.lock(raw(lock.alias), lock.toRemove) : NOTHING,
     ],
@@ -175,7 +208,7 @@ const statements = new WeakMap<Select, (bindings: Bindings) => Statement>();
 export function statementOf(rendering: Rendering, select: Select, bindings: Bindings): Statement {
   let statementFor = statements.get(select);
   if (!statementFor) {
-    statementFor = compileForReuse(selectSql(rendering, select, true), rendering.syntax.placeholder);
+    statementFor = compileForReuse(() => selectSql(rendering, select, true), rendering.syntax.placeholder);
     statements.set(select, statementFor);
   }
   return statementFor(bindings);

@@ -2,6 +2,7 @@ import type { Codec, ValueContext } from './codec.js';
 import { type ColumnType, TEXT } from './column-type.js';
 import { arrayCodec, jsonCodec } from './containers.js';
 import { dateCodec, dateTimeCodec } from './dates.js';
+import { declaredCodec } from './declared-dates.js';
 import { booleanCodec, decimalCodec, floatCodec, integerCodec } from './numbers.js';
 import {
   binaryCodec,
@@ -32,8 +33,10 @@ export function codecFor(type: ColumnType, context: ValueContext): Codec {
       return context.looselyTyped ? uuidOrBytesCodec : uuidCodec;
     case 'date':
       return dateCodec(context);
-    case 'datetime':
-      return dateTimeCodec(type, context);
+    case 'datetime': {
+      const usual = dateTimeCodec(type, context);
+      return type.stored ? declaredCodec(usual, type.stored, context.zone) : usual;
+    }
     case 'json':
       return jsonCodec(type, context.looselyTyped);
     case 'array':

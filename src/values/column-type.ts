@@ -1,5 +1,6 @@
 import type { ValueKind } from '../description.js';
 import type { OperatorSubject } from '../language/operators.js';
+import type { ColumnConfig } from '../settings.js';
 
 /**
  * What a column can hold. A PostgreSQL domain is resolved to its base type. A bound such as `max` or `maxLength` is
@@ -36,11 +37,13 @@ export interface ColumnType {
   readonly zoned?: boolean;
   /** How many digits of fractional seconds a date-time or a time keeps. For a date-time, undefined means six. */
   readonly fractionDigits?: number;
+  /** SQLite only: the one spelling that the configuration declares for a date-time column. */
+  readonly stored?: ColumnConfig['stored'];
   /** The type of an array's items. */
   readonly element?: ColumnType;
   /** MySQL only. */
   readonly charset?: string;
-  /** Always set for text on MySQL. On PostgreSQL it is quoted, and set only if it is not the database's default. */
+  /** Always set for text on MySQL. Elsewhere set only if it is not the default, and on PostgreSQL quoted. */
   readonly collation?: string;
   /** MariaDB only: text that a view computes, whose collation does not prevail over another as a column's does. */
   readonly weaklyCollated?: boolean;

@@ -57,7 +57,7 @@ export function dateCodec(context: ValueContext): Codec {
 const PLAIN_WALL_TIME = /^[1-9]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8]) (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d$/;
 
 export function dateTimeCodec(
-  { zoned, fractionDigits = MICROSECOND_DIGITS }: ColumnType,
+  { zoned, stored: spelling = 'text', fractionDigits = MICROSECOND_DIGITS }: ColumnType,
   context: ValueContext,
 ): Codec {
   const { zone } = context;
@@ -75,7 +75,7 @@ export function dateTimeCodec(
     }
     const exact = zoned ? inUtc(given, zone) : onClockOf(given, zone);
     const isSecondOfTwo = !zoned && exact.offset !== offsetOfWall(zone, exact.wallMs);
-    if (toStore && isSecondOfTwo) {
+    if (toStore && isSecondOfTwo && spelling === 'text') {
       throw badValue(
         'The clock shows this time twice as summer time ends, and a column without a zone would read it as the first.',
         'Leave out the offset to store the time on the clock.',

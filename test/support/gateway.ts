@@ -4,7 +4,7 @@ import { fromJavaScript } from '../../src/language/json/from-javascript.js';
 import { readJson } from '../../src/language/json/read-json.js';
 import { openPipeline } from '../../src/open-pipeline.js';
 import type { Notice, Pipeline } from '../../src/pipeline.js';
-import type { SyntaxOverrides } from '../../src/service/start.js';
+import type { Overrides } from '../../src/service/start.js';
 import type { Caller, Config } from '../../src/settings.js';
 import { createScratch, type Engine, type Scratch } from './databases.js';
 
@@ -22,12 +22,12 @@ export interface Fixture {
 }
 
 /** A gateway on a scratch database of its own. */
-export async function openFixture(engine: Engine, schema: string, config: Config = {}, overrides?: SyntaxOverrides) {
+export async function openFixture(engine: Engine, schema: string, config: Config = {}, overrides?: Overrides) {
   return serveScratch(await createScratch(engine, schema), config, overrides);
 }
 
 /** Closing the gateway drops the database. */
-export async function serveScratch(db: Scratch, config: Config = {}, overrides?: SyntaxOverrides) {
+export async function serveScratch(db: Scratch, config: Config = {}, overrides?: Overrides) {
   const notices: Notice[] = [];
   const pipeline = await openPipeline(
     { ...config, database: db.url },

@@ -24,21 +24,30 @@ function ends(
   return [onward, at(fetched[0]) ?? (from && { values: from.values, inclusive: !from.inclusive })];
 }
 
-export async function fetchPages(run: Run, page: PagePlan, given: Bindings, path: Path): Promise<Fetched> {
+/** `early` has the rows of all the page's queries together, and those of its total, if they have been fetched. */
+export async function fetchPages(
+  run: Run,
+  page: PagePlan,
+  given: Bindings,
+  path: Path,
+  early: { readonly rows?: FetchedRow[]; readonly total?: FetchedRow[] },
+): Promise<Fetched> {
   const from = page.positionIn(given);
   const bindings = { ...given, cursor: from?.values };
   const rowsOf = async (select: Select): Promise<FetchedRow[]> =>
     (await fetchWithinLimits(run, statementOf(run.rendering, select, bindings), bindings, path)).rows;
   const parentOf = (row: FetchedRow): number => (given.keys ? Number(row[0]) - 1 : 0);
 
+  // The total comes first, since a page that is full leaves its later queries out.
+  const counts = page.total && (early.total ?? (await rowsOf(page.total)));
+  const totals = counts && new Map(counts.map((row) => [parentOf(row), Number(row[given.keys ? 1 : 0])]));
   const byParent = Array.from({ length: given.keys?.length ?? 1 }, (): FetchedRow[] => []);
   for (const select of page.selectsFrom(from)) {
-    const rows = await rowsOf(select);
+    const rows = early.rows ?? (await rowsOf(select));
     if (rows.length > 2 * run.tally.limits.rowsReturned) throw limitExceeded('rowsReturned', run.tally.limits, path);
     for (const row of rows) byParent[parentOf(row)]?.push(row);
-    if (byParent.every((fetched) => fetched.length > page.size)) break;
+    if (early.rows || byParent.every((fetched) => fetched.length > page.size)) break;
   }
-  const totals = page.total && new Map((await rowsOf(page.total)).map((row) => [parentOf(row), Number(row.at(-1))]));
 
   return {
     rows: byParent.flatMap((fetched) =>

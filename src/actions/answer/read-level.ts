@@ -4,10 +4,12 @@ import type { Bindings } from '../../plan/query.js';
 import type { Level } from '../../plan/read/level.js';
 import { statementOf } from '../../sql/select.js';
 import { identityOf } from '../../values/codec.js';
+import { forEachInTurns } from '../../turns.js';
 import type { Stored } from '../../values/column-type.js';
 import { fetchWithinLimits, type Run } from '../run.js';
 import type { Fetched } from './level-text.js';
 import { LevelText } from './level-text.js';
+import type { Prefetched } from './opening.js';
 import { fetchPages } from './pages.js';
 import { type BatchField, rowEncoderOf } from './row-encoder.js';
 
@@ -18,18 +20,20 @@ async function fetchRows(
   level: Level,
   bindings: Bindings,
   onRow: StatementOptions['onRow'],
+  prefetched: Prefetched | undefined,
 ): Promise<Fetched> {
-  if (level.answer === 'page') return fetchPages(run, level.page, bindings, level.path);
-  const { rows } = await fetchWithinLimits(
-    run,
-    statementOf(run.rendering, level.select, bindings),
-    bindings,
-    level.path,
-    {
-      onRow,
-    },
-  );
-  return { rows, finish: FINISHES[level.answer] };
+  const early = prefetched?.get(level);
+  if (level.answer === 'page') {
+    const { page } = level;
+    return fetchPages(run, page, bindings, level.path, {
+      rows: early,
+      total: page.total && prefetched?.get(page.total),
+    });
+  }
+  const finish = FINISHES[level.answer];
+  if (early) return { rows: early, finish };
+  const statement = statementOf(run.rendering, level.select, bindings);
+  return { rows: (await fetchWithinLimits(run, statement, bindings, level.path, { onRow })).rows, finish };
 }
 
 async function batchTexts(
@@ -38,6 +42,7 @@ async function batchTexts(
   bindings: Bindings,
   rows: Fetched['rows'],
   parents: LevelText,
+  prefetched: Prefetched | undefined,
 ): Promise<string[]> {
   const keys: Stored[][] = [];
   const weights: number[] = [];
@@ -50,7 +55,9 @@ async function batchTexts(
     weights[place] = (weights[place] ?? 0) + parents.weightOf(row);
     return place;
   });
-  const texts = await readLevel(run, field.level, { inputs: bindings.inputs, keys }, weights);
+  // Rows that came with their parents start with the parent's key, in place of its number.
+  for (const row of prefetched?.get(field.level) ?? []) row[0] = (places.get(row[0]) as number) + 1;
+  const texts = await readLevel(run, field.level, { inputs: bindings.inputs, keys }, weights, prefetched);
   return placeOfRow.map((place) => texts[place] as string);
 }
 
@@ -60,6 +67,7 @@ export async function readLevel(
   level: Level,
   bindings: Bindings,
   weights: readonly number[] = [1],
+  prefetched?: Prefetched,
 ): Promise<string[]> {
   const encoder = rowEncoderOf(level);
   const text = new LevelText(encoder, weights, bindings.keys !== undefined, run.tally, level.path);
@@ -69,15 +77,18 @@ export async function readLevel(
     text.count(row);
     text.write(row, related);
   };
-  const { rows, finish } = await fetchRows(run, level, bindings, encoder.batches.length ? undefined : onRow);
+  const { rows, finish } = await fetchRows(
+    run,
+    level,
+    bindings,
+    encoder.batches.length ? undefined : onRow,
+    prefetched,
+  );
   for (const row of rows) text.count(row);
   text.charge();
   if (rows.length)
-    for (const field of encoder.batches) related.batches.push(await batchTexts(run, field, bindings, rows, text));
-  for (const row of rows) text.write(row, related);
+    for (const field of encoder.batches)
+      related.batches.push(await batchTexts(run, field, bindings, rows, text, prefetched));
+  if (rows.length) await forEachInTurns(rows, (row) => text.write(row, related));
   return text.byParent().map(finish);
-}
-
-export function isOneStatement(level: Level): boolean {
-  return level.answer !== 'page' && !rowEncoderOf(level).batches.length;
 }

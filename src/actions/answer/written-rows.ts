@@ -7,7 +7,7 @@ import type { RowChange } from '../rows/row-change.js';
 import { runWhatWaits, type WriteRun } from '../rows/write-run.js';
 import { readLevel } from './read-level.js';
 
-type WrittenRows = readonly Pick<RowChange, 'key' | 'unconfirmed'>[];
+type WrittenRows = readonly Pick<RowChange, 'key' | 'unconfirmed' | 'returned'>[];
 
 /** Each row's JSON text, by the `identityOf` its key. */
 type ReturnedRows = ReadonlyMap<unknown, string | undefined>;
@@ -28,7 +28,9 @@ export async function readReturning(
   if (!returning || !rows.length) return new Map();
   const keys = rows.map((row) => row.key);
   const weights = keys.map(() => 1);
-  const texts = await readLevel(run, returning, { inputs: run.inputs, keys }, weights);
+  const own = rows[0]?.returned;
+  const prefetched = own && new Map([[returning, own.at(-1) === null ? [] : [[1, ...own]]]]);
+  const texts = await readLevel(run, returning, { inputs: run.inputs, keys }, weights, prefetched);
   return new Map(keys.map((key, index) => [identityOf(key), texts[index]]));
 }
 

@@ -2,10 +2,20 @@
 import type { Column, ColumnsRelation, Table } from '../../catalog/catalog.js';
 import type { Tuple } from '../../dialects/syntax.js';
 import { parentColumns } from '../../plan/reach.js';
-import type { Cascade, RestorePlan, TrashPlan, Value } from '../../plan/write/write-plan.js';
-import { distinctRows, findRows, type StoredRow } from './find-rows.js';
+import {
+  type BulkCascade,
+  type Cascade,
+  isPlain,
+  type RestorePlan,
+  type TrashPlan,
+  type Value,
+} from '../../plan/write/write-plan.js';
+import { updateRelatedSql } from '../../sql/writes.js';
+import { send } from '../run.js';
+import { distinct, distinctRows, findRows, type StoredRow } from './find-rows.js';
+import { withFaultLocated } from './locate-fault.js';
 import { updateRows } from './update-rows.js';
-import type { WriteRun } from './write-run.js';
+import { runWhatWaits, type WriteRun } from './write-run.js';
 
 /** Rows of one table that a cascade has reached. */
 export interface Reached {
@@ -19,7 +29,7 @@ export const trashColumnOf = (table: Table): Column => table.bin?.column as Colu
 export const linksOf = (relation: ColumnsRelation, rows: readonly StoredRow[]): Tuple[] =>
   rows.map((row) => row.valuesOf(parentColumns(relation)));
 
-/** Finds and locks the rows below these, level by level. It takes each row once, so that a cycle ends. */
+/** Finds and locks the rows below these, level by level. It takes each row once, so that a cycle ends. A bulk cascade needs only the first rows. */
 export async function followCascade(
   run: WriteRun,
   plan: TrashPlan | RestorePlan,
@@ -40,7 +50,7 @@ export async function followCascade(
   };
 
   visit(plan.find.table, plan.cascade, rows);
-  for (const { cascade, rows: parents } of reached) {
+  for (const { cascade, rows: parents } of plan.bulk ? [] : reached) {
     for (const child of cascade.children) {
       const found = await findRows(run, child.find, linksOf(child.relation, parents));
       const followed = found.filter((row) => follows(row, parents[row.place] as StoredRow));
@@ -50,12 +60,41 @@ export async function followCascade(
   return reached;
 }
 
-/** One UPDATE for each table that the cascade reached. */
+export const rootKeysOf = (rows: readonly StoredRow[], columns: readonly Column[]): Tuple[] =>
+  distinct(
+    rows.map((row) => row.valuesOf(columns)),
+    (key) => key,
+  );
+
+async function updateInBulk(
+  run: WriteRun,
+  bulk: BulkCascade,
+  roots: readonly StoredRow[],
+  valueFor: ValueFor,
+): Promise<void> {
+  await runWhatWaits(run);
+  for (const step of bulk.steps) {
+    const column = trashColumnOf(step.table);
+    const value = valueFor(column);
+    const update = updateRelatedSql(run.rendering, step, column, isPlain(value) ? value : undefined);
+    const change = { path: run.path, key: [], values: new Map<Column, Value>([[column, value]]) };
+    const bindings = { inputs: run.inputs, keys: rootKeysOf(roots, step.rootColumns) };
+    const { affected } = await withFaultLocated(run, step.table, [change], () => send(run, update, bindings));
+    run.touched.updated(step.table, [column]);
+    if (bulk.isCounted) run.tally.count('rowsWritten', affected, run.path);
+  }
+}
+
+type ValueFor = (trashColumn: Column) => Value;
+
+/** One UPDATE for each table that the cascade reaches. */
 export async function setTrashColumns(
   run: WriteRun,
+  { bulk }: TrashPlan | RestorePlan,
   reached: readonly Reached[],
-  valueFor: (trashColumn: Column) => Value,
+  valueFor: ValueFor,
 ): Promise<void> {
+  if (bulk && reached[0]) await updateInBulk(run, bulk, reached[0].rows, valueFor);
   for (const table of new Set(reached.map((group) => group.table))) {
     const values = new Map<Column, Value>([[trashColumnOf(table), valueFor(trashColumnOf(table))]]);
     const rows = reached.filter((group) => group.table === table).flatMap((group) => group.rows);

@@ -31,6 +31,7 @@ export async function deleteRows(
   unlockedBy?: Finder,
 ): Promise<Deleted> {
   run.tally.count('rowsWritten', changes.length, run.path);
+  run.touched.removed(table);
   await runWhatWaits(run);
   const { rendering, inputs } = run;
   const { syntax } = rendering;

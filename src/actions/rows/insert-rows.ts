@@ -2,7 +2,8 @@ import { maySelect, privilegesOn, type Table } from '../../catalog/catalog.js';
 import { NOTHING, sql } from '../../dialects/fragment.js';
 import type { NewRow } from '../../dialects/syntax.js';
 import { CosmicError } from '../../errors.js';
-import { returningKey } from '../../sql/writes.js';
+import type { OwnColumns } from '../../plan/write/write-plan.js';
+import { returningKey, returningOwnColumns } from '../../sql/writes.js';
 import type { Stored } from '../../values/column-type.js';
 import { send } from '../run.js';
 import { withFaultLocated } from './locate-fault.js';
@@ -24,14 +25,29 @@ async function advanceCounters(run: WriteRun, table: Table, changes: readonly Ro
   }
 }
 
+/** For rows whose insert is all that their write does. */
+export interface Closing {
+  readonly ownColumns?: OwnColumns;
+  /** Called just before the last statement is sent, to have others sent along. */
+  readonly beforeLast?: () => void;
+}
+
 /** Rows with a chosen id go first, so that no generated one can take it. */
-async function insertAll(run: WriteRun, table: Table, changes: readonly RowChange[], returns: boolean): Promise<void> {
+async function insertAll(
+  run: WriteRun,
+  table: Table,
+  changes: readonly RowChange[],
+  returns: boolean,
+  closing: Closing = {},
+): Promise<void> {
   const { syntax } = run.rendering;
   const counter = table.key.find((column) => column.autoIncrement);
   const isChosen = (change: RowChange): boolean => counter !== undefined && change.values.has(counter);
   const writable = [...table.columns.values()].filter((column) => !column.generated);
   const { uninsertable } = privilegesOn(table, run.databaseRole);
-  const returning = returns ? returningKey(syntax, table) : NOTHING;
+  const own = closing.ownColumns ? returningOwnColumns(run.rendering, closing.ownColumns) : NOTHING;
+  const returning = returns ? sql`${returningKey(syntax, table)}${own}` : NOTHING;
+  let left = changes.length;
 
   for (const group of [changes.filter(isChosen), changes.filter((change) => !isChosen(change))]) {
     const hasReservedIds = !returns && (await reserveIds(run, table, group));
@@ -43,9 +59,15 @@ async function insertAll(run: WriteRun, table: Table, changes: readonly RowChang
     const rowOf = ({ values }: RowChange): NewRow => columns.map((column) => values.get(column) as Stored | undefined);
     for (const batch of batchesOf(run, group, columns.length)) {
       const taken = returns ? undefined : await withTakenKeys(run, table, batch);
+      left -= batch.length;
+      if (!left) closing.beforeLast?.();
       const result = await withFaultLocated(run, table, batch, (part) =>
-        send(run, sql`${syntax.insert(table, columns, part.map(rowOf), hasReservedIds)}${returning}`),
+        send(run, sql`${syntax.insert(table, columns, part.map(rowOf), hasReservedIds)}${returning}`, {
+          inputs: run.inputs,
+        }),
       );
+      if (closing.ownColumns)
+        batch.forEach((change, index) => (change.returned = result.rows[index]?.splice(table.key.length)));
       if (!taken) takeReturnedKeys(run, table, batch, result.rows);
       else if (table.key.length) presumeKeys(table, batch, result, taken);
     }
@@ -71,13 +93,20 @@ function canReturnKeys({ rendering, databaseRole }: WriteRun, table: Table, chan
 }
 
 /** Sets the `key` of each row, which is `unconfirmed` where the INSERT could not return it. */
-export async function insertRows(run: WriteRun, table: Table, changes: readonly RowChange[]): Promise<void> {
+export async function insertRows(
+  run: WriteRun,
+  table: Table,
+  changes: readonly RowChange[],
+  closing?: Closing,
+): Promise<void> {
   run.tally.count('rowsWritten', changes.length, run.path);
+  run.touched.added(table);
   await advanceCounters(run, table, changes);
   if (!canReturnKeys(run, table, changes)) return insertAll(run, table, changes, false);
   const { inserts } = table.diverts;
   const mayLoseKeys = inserts === 'triggerToChildren' || (inserts === 'trigger' && changes.length > 1);
-  if (!mayLoseKeys && !privilegesOn(table, run.databaseRole).policiesShow) return insertAll(run, table, changes, true);
+  if (!mayLoseKeys && !privilegesOn(table, run.databaseRole).policiesShow)
+    return insertAll(run, table, changes, true, closing);
 
   // RETURNING fails for a row that the policies let the role insert but not read, and misses one that a trigger takes.
   // Only trying tells. The second try reserves the ids, and the rows are looked for afterwards.

@@ -15,6 +15,8 @@ export interface RowChange {
    * counted the row as inserted, and with `doubtful` a trigger may have skipped it.
    */
   unconfirmed?: 'sent' | 'doubtful';
+  /** What its INSERT answered of `OwnColumns`. */
+  returned?: Tuple;
 }
 
 function bytesOf({ values, key }: RowChange): number {

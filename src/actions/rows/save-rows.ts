@@ -47,7 +47,7 @@ function cannotReadBack({ path }: RowToSave, purpose: string): CosmicError {
   });
 }
 
-async function checkRule(run: WriteRun, withinRule: Finder, items: readonly RowToSave[]): Promise<void> {
+export async function checkRule(run: WriteRun, withinRule: Finder, items: readonly RowToSave[]): Promise<void> {
   const keys = items.map((item) => item.key);
   const within = await keysThatMatch(run, withinRule, keys);
   const outside = items.find((_, index) => !within.has(index));

@@ -2,7 +2,8 @@ import { maySelect, type Table } from '../../catalog/catalog.js';
 import { NOTHING, sql } from '../../dialects/fragment.js';
 import type { Tuple } from '../../dialects/syntax.js';
 import { rowsHolding } from '../../plan/write/look-ups.js';
-import { AS_STORED, COLUMN_DEFAULT, Increment, isPlain, type Value } from '../../plan/write/write-plan.js';
+import { AS_STORED, COLUMN_DEFAULT, type Finder, Increment, isPlain, type Value } from '../../plan/write/write-plan.js';
+import { selectSql } from '../../sql/select.js';
 import { type Assignment, returningKey, updateSql } from '../../sql/writes.js';
 import { identityOf } from '../../values/codec.js';
 import type { Stored } from '../../values/column-type.js';
@@ -56,23 +57,53 @@ async function checkUnchanged(run: WriteRun, table: Table, skipped: readonly Row
     throw skippedRows(run.path);
 }
 
-async function updateBatch(run: WriteRun, table: Table, batch: readonly RowChange[]): Promise<void> {
-  const { syntax } = run.rendering;
-  const assignments = [...(batch[0]?.values ?? [])].map(([column, value]): Assignment => {
+function assignmentsOf(run: WriteRun, table: Table, { values }: RowChange): Assignment[] {
+  run.touched.updated(table, [...values.keys()]);
+  return [...values].map(([column, value]) => {
     const form = formOf(value);
     return { column, form: form === 'value' && maySelect(table, [column], run.databaseRole) ? 'valueInPlace' : form };
   });
-  const tupleOf = ({ key, values }: RowChange): Tuple => {
-    const tuple = [...key];
-    for (const { column } of assignments) {
-      const value = values.get(column);
-      tuple.push(isPlain(value) ? value : value instanceof Increment ? value.amount : null);
-    }
-    return tuple;
-  };
+}
+
+function tupleOf(assignments: readonly Assignment[], { key, values }: RowChange): Tuple {
+  const tuple = [...key];
+  for (const { column } of assignments) {
+    const value = values.get(column);
+    tuple.push(isPlain(value) ? value : value instanceof Increment ? value.amount : null);
+  }
+  return tuple;
+}
+
+/** Finds, locks and updates one row in one statement. `change` has the id to find it by. Answers its key, if it is there. */
+export async function findAndUpdate(run: WriteRun, { table, select }: Finder, change: RowChange): Promise<Tuple[]> {
+  const { syntax } = run.rendering;
+  const assignments = assignmentsOf(run, table, change);
+  const keys = selectSql(run.rendering, { ...select, columns: select.columns.slice(1, table.key.length + 1) });
+  const update = updateSql(syntax, table, assignments, [tupleOf(assignments, change)], sql`(${keys})`);
+  const { rows } = await withFaultLocated(run, table, [change], () =>
+    send(run, sql`${update}${returningKey(syntax, table, syntax.updatedTable)}`, {
+      inputs: run.inputs,
+      keys: [change.key],
+    }),
+  );
+  run.tally.count('rowsWritten', rows.length, run.path);
+  return rows;
+}
+
+async function updateBatch(run: WriteRun, table: Table, batch: readonly RowChange[]): Promise<void> {
+  const { syntax } = run.rendering;
+  const assignments = assignmentsOf(run, table, batch[0] as RowChange);
   const returning = table.diverts.updates ? returningKey(syntax, table, syntax.updatedTable) : NOTHING;
   const { affected, rows } = await withFaultLocated(run, table, batch, (part) =>
-    send(run, sql`${updateSql(syntax, table, assignments, part.map(tupleOf))}${returning}`),
+    send(
+      run,
+      sql`${updateSql(
+        syntax,
+        table,
+        assignments,
+        part.map((change) => tupleOf(assignments, change)),
+      )}${returning}`,
+    ),
   );
   if (affected > batch.length) throw skippedRows(run.path);
   if (affected === batch.length) return;

@@ -9,11 +9,13 @@ import {
   type Connection,
   type ConnectionSettings,
   type ResultSet,
+  type Rider,
   type StatementOptions,
   type StatementResult,
   UNLIMITED,
 } from '../dialect.js';
 import { plainStatement, type Statement } from '../fragment.js';
+import { type Block, LONGEST_IN_BLOCK, outcomeOf, sendBlock } from './block.js';
 import { asTheCodecsRead, resultType } from './result-types.js';
 import { Literal } from './values.js';
 
@@ -62,8 +64,20 @@ interface Server {
   readonly step: bigint;
 }
 
+function textOf({ statement: { pieces }, values }: Rider): string {
+  let text = pieces[0] ?? '';
+  values.forEach((value, index) => {
+    text += (value instanceof Literal ? value.text : driver.escape(value as string)) + pieces[index + 1];
+  });
+  return text;
+}
+
+const usesRegex = (values: readonly unknown[]): boolean =>
+  values.some((value) => value instanceof Literal && value.isRegex);
+
 class MysqlConnection implements Connection {
   server: Server = { identity: '', step: 1n };
+  takesBlocks = false;
   private offset?: number;
   private fail?: (error: unknown) => void;
 
@@ -89,16 +103,22 @@ class MysqlConnection implements Connection {
     );
   }
 
-  async run({ pieces }: Statement, values: readonly unknown[], options: StatementOptions): Promise<StatementResult> {
-    let text = pieces[0] ?? '';
-    let usesRegex = false;
-    values.forEach((value, index) => {
-      text += (value instanceof Literal ? value.text : driver.escape(value as string)) + pieces[index + 1];
-      usesRegex ||= value instanceof Literal && value.isRegex;
-    });
+  async run(statement: Statement, values: readonly unknown[], options: StatementOptions): Promise<StatementResult> {
+    const text = textOf({ statement, values });
+    const block = (options.prelude ?? options.riders) ? this.blockOf({ statement, values }, text, options) : undefined;
+    if (block)
+      return new Promise((resolve, reject) =>
+        sendBlock(this.driverConnection, block, options, resolve, (this.fail = reject)),
+      );
+    for (const command of options.prelude ?? []) await this.send(command, UNLIMITED);
     const result = await this.send(text, options);
-    if (usesRegex) await this.checkRegexFinished();
+    if (usesRegex(values)) await this.checkRegexFinished();
     return result;
+  }
+
+  endRead(): void {
+    // This fails only if the connection is lost, which the pool notices by itself.
+    this.driverConnection.query('commit', () => undefined);
   }
 
   abandon(): boolean {
@@ -106,6 +126,17 @@ class MysqlConnection implements Connection {
     this.driverConnection.destroy();
     this.fail?.(new Error('The statement was abandoned.'));
     return false;
+  }
+
+  private blockOf(main: Rider, text: string, { describe, riders }: StatementOptions): Block | undefined {
+    const outcome = outcomeOf(main.statement);
+    // Only the application's own SQL is described.
+    if (!this.takesBlocks || !outcome || describe || usesRegex(main.values) || text.length > LONGEST_IN_BLOCK)
+      return undefined;
+    const given = riders?.statements ?? [];
+    const end = given.findIndex(({ statement, values }) => outcomeOf(statement) !== 'rows' || usesRegex(values));
+    const texts = given.slice(0, end < 0 ? undefined : end).map(textOf);
+    return { text, outcome, riders: texts.join('').length > LONGEST_IN_BLOCK ? [] : texts };
   }
 
   private send(text: string, options: StatementOptions): Promise<StatementResult> {
@@ -171,17 +202,22 @@ class MysqlConnection implements Connection {
   }
 }
 
-export async function attach(driverConnection: Driver, { zone }: ConnectionSettings, knex: Knex): Promise<Connection> {
+export async function attach(
+  driverConnection: Driver,
+  { zone, preparedStatements }: ConnectionSettings,
+  knex: Knex,
+): Promise<Connection> {
   const connection = new MysqlConnection(driverConnection, zone, knex);
   const ask = askOn(connection);
   const [found] = await ask(`select version() as version, ${IDENTITY} as identity, @@auto_increment_increment as step`);
   connection.server = { identity: String(found?.identity), step: BigInt(String(found?.step)) };
+  const isMariaDb = /mariadb/i.test(String(found?.version));
+  // A proxy that routes statements by their first words would not see the transaction that a block begins.
+  connection.takesBlocks = isMariaDb && preparedStatements !== false;
   const [galera] = await ask("show variables like 'wsrep_on'");
   // On a Galera node, a read waits for what other nodes have committed.
   const clustered = galera?.Value === 'ON' ? ['wsrep_sync_wait = 1'] : [];
-  await ask(
-    `set ${[...PINNED, ...(/mariadb/i.test(String(found?.version)) ? PINNED_ON_MARIADB : PINNED_ON_MYSQL), ...clustered].join(', ')}`,
-  );
+  await ask(`set ${[...PINNED, ...(isMariaDb ? PINNED_ON_MARIADB : PINNED_ON_MYSQL), ...clustered].join(', ')}`);
   await ask('set session transaction isolation level repeatable read');
   return connection;
 }

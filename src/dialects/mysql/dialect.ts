@@ -1,5 +1,6 @@
 import type { Connection as Driver } from 'mysql2';
 import { SetupError } from '../../errors.js';
+import { USUAL_SIZES } from '../../plan/shapes/traits.js';
 import type { Dialect } from '../dialect.js';
 import type { Ask } from '../introspection.js';
 import { attach } from './connection.js';
@@ -25,12 +26,14 @@ export const mysql: Dialect = {
   kind: 'mysql',
   traits: { specialValues: [], looselyTyped: false },
   sorting: { nullsSortHigh: false, seeksRangesOnly: true },
+  shapes: { ...USUAL_SIZES, perParent: 'union', ignoresLimit: true, needsWholeOrder: true },
   isEmbedded: false,
   transaction: {
     read: ['start transaction read only'],
     // Without gap locks, racing inserts do not deadlock.
     write: ['set transaction isolation level read committed', 'start transaction'],
     dryRunEnd: ['rollback'],
+    pipelines: true,
     readCanWrite: false,
     survivesErrors: true,
     // A running transaction cannot be made read-only, so whatever was written is undone.

@@ -5,6 +5,7 @@ import { type ColumnType, isMoment, TEXT } from '../../values/column-type.js';
 import { transitionsOf, type Zone } from '../../values/zone.js';
 import { joined, parameter, raw, type Sql, sql } from '../fragment.js';
 import type { ExpressionSyntax, Typed, ValueSyntax } from '../syntax.js';
+import { indexedStart } from './patterns.js';
 import { lossyRead, withoutSpareEscapes } from './spellings.js';
 import { Literal, literalOf, textLiteral } from './values.js';
 
@@ -160,9 +161,10 @@ export function expressionSyntax(values: ValueSyntax, zone: Zone, isMariaDb: boo
     pattern(subject, style, read) {
       const given = values.value(TEXT, read);
       if (style === 'similar') return undefined;
-      if (style === 'like') return sql`${exact(unicode(subject))} like ${given}`;
+      const start = (): Sql => indexedStart(values, subject, style, read);
+      if (style === 'like') return sql`(${start()}${exact(unicode(subject))} like ${given})`;
       if (style === 'ilike')
-        return sql`${folded(unicode(subject))} like ${folded(sql`convert(${given} using utf8mb4)`)}`;
+        return sql`(${start()}${folded(unicode(subject))} like ${folded(sql`convert(${given} using utf8mb4)`)})`;
       const regex = parameter((bindings) => {
         const pattern = read(bindings);
         return new Literal(

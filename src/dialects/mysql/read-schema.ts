@@ -1,5 +1,6 @@
 import type {
   ColumnDefault,
+  Index,
   StoredColumn,
   StoredForeignKey,
   StoredKey,
@@ -18,7 +19,7 @@ type ColumnRow = Place &
       Record<'fallback' | 'utcFallback' | 'extra' | 'formula', string | null>
   >;
 type PartRow = Readonly<{ name: string; place: string; columnName: string | null }>;
-type IndexRow = PartRow & Readonly<Record<'repeats' | 'form', string>>;
+type IndexRow = PartRow & Readonly<Record<'repeats' | 'form', string> & Record<'direction' | 'prefix', string | null>>;
 type ReferenceRow = PartRow & Readonly<Record<'targetDb' | 'targetTable' | 'targetColumn', string>>;
 type CheckRow = Readonly<Record<'name' | 'clause', string>>;
 
@@ -34,6 +35,7 @@ interface Table extends TableRow {
   readonly indexes: IndexRow[];
   readonly references: ReferenceRow[];
   readonly checks: CheckRow[];
+  readonly triggers: Place[];
 }
 
 // Each information_schema view is queried separately, because MariaDB joins them slowly. Each column has an alias,
@@ -56,13 +58,16 @@ const COLUMNS = `
   from information_schema.columns where table_schema`;
 const INDEXES = `
   select table_schema as db, table_name as tableName, index_name as name, seq_in_index as place,
-    column_name as columnName, non_unique as repeats, index_type as form
+    column_name as columnName, non_unique as repeats, index_type as form, collation as direction, sub_part as prefix
   from information_schema.statistics where table_schema`;
 const REFERENCES = `
   select table_schema as db, table_name as tableName, constraint_name as name, ordinal_position as place,
     column_name as columnName, referenced_table_schema as targetDb, referenced_table_name as targetTable,
     referenced_column_name as targetColumn
   from information_schema.key_column_usage where referenced_table_name is not null and table_schema`;
+const TRIGGERS = `
+  select event_object_schema as db, event_object_table as tableName
+  from information_schema.triggers where event_object_schema`;
 const MARIADB_CHECKS = `
   select constraint_schema as db, table_name as tableName, constraint_name as name, check_clause as clause
   from information_schema.check_constraints where constraint_schema`;
@@ -124,13 +129,21 @@ async function readTables(ask: Ask, server: Server, databases: readonly string[]
   for (const row of await askRows<TableRow>(ask, TABLES, databases)) {
     // information_schema may ignore case when it matches names, even on a server where they are case-sensitive.
     if (!served.has(server.fold(row.db))) continue;
-    tables.set(keyOf(server, row.db, row.tableName), { ...row, columns: [], indexes: [], references: [], checks: [] });
+    tables.set(keyOf(server, row.db, row.tableName), {
+      ...row,
+      columns: [],
+      indexes: [],
+      references: [],
+      checks: [],
+      triggers: [],
+    });
   }
   const tableOf = (row: Place): Table | undefined => tables.get(keyOf(server, row.db, row.tableName));
   for (const row of await askRows<ColumnRow>(ask, COLUMNS, databases)) tableOf(row)?.columns.push(row);
   for (const row of await askRows<Place & IndexRow>(ask, INDEXES, databases)) tableOf(row)?.indexes.push(row);
   for (const row of await askRows<Place & ReferenceRow>(ask, REFERENCES, databases)) tableOf(row)?.references.push(row);
   for (const row of await readChecks(ask, server, databases)) tableOf(row)?.checks.push(row);
+  for (const row of await askRows<Place>(ask, TRIGGERS, databases)) tableOf(row)?.triggers.push(row);
   return tables;
 }
 
@@ -216,7 +229,20 @@ function foreignKeys(table: Table, tables: ReadonlyMap<string, Table>, server: S
   });
 }
 
-function indexesOf(table: Table): Pick<StoredTable, 'primaryKey' | 'uniqueKeys' | 'search'> {
+function sortedIndexes(table: Table): Index[] {
+  const trees = table.indexes.filter((row) => row.form === 'BTREE');
+  return [...new Set(trees.map((row) => row.name))].sort(compare).map((name) => {
+    const rows = trees.filter((row) => row.name === name).sort(byPlace);
+    const parts = rows.map((row) => ({
+      column: row.prefix === null ? (knownNames(table, [row.columnName])[0] ?? '') : '',
+      descending: row.direction === 'D',
+    }));
+    const end = parts.findIndex(({ column }) => !column);
+    return { name, parts: end < 0 ? parts : parts.slice(0, end) };
+  });
+}
+
+function indexesOf(table: Table): Pick<StoredTable, 'primaryKey' | 'uniqueKeys' | 'indexes' | 'search'> {
   // A system-versioned table adds its ROW END column to each unique key. All current rows have the same value there, so
   // it is left out of the keys.
   const rowEnd = table.columns.find((column) => column.formula === 'ROW END')?.name;
@@ -227,6 +253,7 @@ function indexesOf(table: Table): Pick<StoredTable, 'primaryKey' | 'uniqueKeys' 
   return {
     primaryKey: unique.find((key) => key.name === 'PRIMARY'),
     uniqueKeys: unique.filter((key) => key.name !== 'PRIMARY'),
+    indexes: sortedIndexes(table),
     search: widest && { columns: widest.columns },
   };
 }
@@ -268,6 +295,7 @@ export const readSchema: ReadSchema = async (ask, request) => {
       columns: table.columns
         .toSorted(byPlace)
         .map((row) => withNullIndex(storedColumn(row, json.has(row), weak.has(row), server), table)),
+      hasSideEffects: table.triggers.length > 0,
       privileges: privilegesOf(table),
       ...indexesOf(table),
       foreignKeys: foreignKeys(table, found, server),

@@ -23,6 +23,8 @@ export function statementSyntax(values: ValueSyntax, zone: Zone, isMariaDb: bool
   return {
     keyHint,
     joinByKey: raw('straight_join'),
+    nullSafeEquals: '<=>',
+    existsRowByRow: (select) => sql`((${select} limit 1) is not null)`,
     sortWithNulls: (value, { descending, nullsFirst }) =>
       sql`${value} is null${raw(nullsFirst ? ' desc' : '')}, ${value}${raw(descending ? ' desc' : '')}`,
     // MySQL wants a privilege to write for each table that it locks, so it locks only the one that is written.
@@ -34,6 +36,8 @@ export function statementSyntax(values: ValueSyntax, zone: Zone, isMariaDb: bool
       sql`insert into ${tableName(values, table)} (${columnNames(values, columns)}) ${valuesList(columns, rows, zone)}`,
     update: (table, tuples, assignments) =>
       sql`update ${tuples} k straight_join ${tableName(values, table)} t${keyHint(table)} on ${keyMatch(values, table.key)} set ${setList(values, assignments, 't.')}`,
+    updateJoined: ({ table, alias, others, where, assignment: [column, value] }) =>
+      sql`update ${others} straight_join ${tableName(values, table)} ${alias} on ${where} set ${alias}.${values.name(column.sqlName)} = ${value}`,
     checksRowByRow: true,
     remove: (table, key, keys) =>
       sql`delete t from ${keyTuples(values, key, keys)} k straight_join ${tableName(values, table)} t${key === table.key ? keyHint(table) : NOTHING} on ${keyMatch(values, key)}`,

@@ -10,7 +10,7 @@ import { isIdle } from '../driver-internals.js';
 import type { Statement } from '../fragment.js';
 import { cancelStatement } from './cancel.js';
 import { columnType, readTypes } from './column-types.js';
-import { type Reply, RoundTrip } from './round-trip.js';
+import { type Reply, RoundTrip, type WireStatement } from './round-trip.js';
 
 const MOST_PARAMETERS = 65_535;
 /** How many prepared statements a connection keeps. Each takes memory on the server. */
@@ -18,6 +18,9 @@ const KEPT_STATEMENTS = 200;
 const LONGEST_KEPT_TEXT = 20_000;
 /** A longer value is a long list of keys. A prepared statement could run it on a plan that was made for a short one. */
 const LONGEST_KEPT_VALUE = 30_000;
+
+/** A connection that has answered this lately is very likely still open. */
+const TRUSTED_MS = 5000;
 
 const NO_SUCH_STATEMENT = '26000';
 /**
@@ -38,46 +41,55 @@ class PostgresConnection implements Connection {
   private readonly prefix = `cosmicql_${randomBytes(8).toString('hex')}_`;
   private namesGiven = 0;
   private owesCommit = false;
+  /** By the wall clock, which goes on while the process is frozen. */
+  private answeredAtMs = 0;
 
   constructor(
     private readonly client: Client,
     private readonly settings: ConnectionSettings,
   ) {}
 
-  async run({ text }: Statement, values: readonly unknown[], options: StatementOptions): Promise<StatementResult> {
+  async run(statement: Statement, values: readonly unknown[], options: StatementOptions): Promise<StatementResult> {
     if (values.length > MOST_PARAMETERS)
       throw new CosmicError(
         'limit_exceeded',
         'The document has more conditions than the database takes in one statement.',
       );
-    const keeps =
-      this.settings.preparedStatements !== false &&
-      !behindPooler.has(this.settings) &&
-      !options.afresh &&
-      text.length < LONGEST_KEPT_TEXT &&
-      values.every((value) => typeof value !== 'string' || value.length < LONGEST_KEPT_VALUE);
-    const known = keeps ? this.names.get(text) : '';
-    const name = known ?? this.prefix + this.namesGiven++;
-    if (known === undefined) this.names.set(text, name);
-    const prelude = this.owesCommit ? ['commit', ...(options.prelude ?? [])] : options.prelude;
+    const { text } = statement;
+    const given = options.riders?.statements ?? [];
+    const riders = given.every((rider) => rider.values.length <= MOST_PARAMETERS) ? given : [];
+    const commands = this.owesCommit ? ['commit', ...(options.prelude ?? [])] : (options.prelude ?? []);
     this.owesCommit = false;
-    const request = { text: known ? undefined : text, name, values, options, prelude, toClose: this.toClose };
+    const request = {
+      prelude: commands.map((command) => ({ text: command, name: '', values: [] })),
+      statement: this.onWire(statement, values, options),
+      riders: riders.map((rider) => this.onWire(rider.statement, rider.values, options)),
+      options,
+      toClose: this.toClose,
+    };
     if (this.toClose.length) this.toClose = [];
+    const forget = (error: unknown): void => {
+      // The server may never have prepared a statement, or its plan may be stale, so it is prepared anew next time.
+      for (const each of [{ statement }, ...riders]) this.names.delete(each.statement.text);
+      if ((error as { code?: string }).code === NO_SUCH_STATEMENT) behindPooler.add(this.settings);
+    };
 
     let reply: Reply;
     try {
       reply = await new Promise<Reply>((resolve, reject) => this.client.query(new RoundTrip(request, resolve, reject)));
     } catch (error) {
-      // The server may never have prepared the statement, or its plan may be stale, so it is prepared anew next time.
-      this.names.delete(text);
-      if ((error as { code?: string }).code === NO_SUCH_STATEMENT) behindPooler.add(this.settings);
+      forget(error);
       throw error;
     }
+    this.answeredAtMs = Date.now();
+    const last = reply.ridden?.at(-1);
+    if (last && 'error' in last) forget(last.error);
     // After a hook has swallowed an error the transaction is aborted, and COMMIT rolls it back without an error.
     if (text === 'commit' && reply.tag !== 'COMMIT') throw new Error('The transaction had failed before its commit.');
-    const { rows, fields, tag } = reply;
+    const { rows, fields, tag, ridden } = reply;
     return {
       rows,
+      ridden,
       affected: Number(tag.slice(tag.lastIndexOf(' '))),
       names: fields.map((field) => field.name),
       types: () => this.typesOf(fields),
@@ -94,6 +106,14 @@ class PostgresConnection implements Connection {
     });
   }
 
+  mayCommitAlong(): boolean {
+    return Math.abs(Date.now() - this.answeredAtMs) < TRUSTED_MS;
+  }
+
+  cancel(): void {
+    cancelStatement(this.client, () => undefined);
+  }
+
   abandon(): boolean {
     const close = (): void => void this.client.connection.stream.destroy();
     // A pooler finds the statement by its client's connection, which therefore stays open until the request has been
@@ -101,6 +121,24 @@ class PostgresConnection implements Connection {
     if (isIdle(this.client)) close();
     else cancelStatement(this.client, close);
     return false;
+  }
+
+  private onWire(
+    { text, dependsOnValues }: Statement,
+    values: readonly unknown[],
+    { afresh }: StatementOptions,
+  ): WireStatement {
+    const keeps =
+      this.settings.preparedStatements !== false &&
+      !behindPooler.has(this.settings) &&
+      !afresh &&
+      !dependsOnValues &&
+      text.length < LONGEST_KEPT_TEXT &&
+      values.every((value) => typeof value !== 'string' || value.length < LONGEST_KEPT_VALUE);
+    const known = keeps ? this.names.get(text) : '';
+    const name = known ?? this.prefix + this.namesGiven++;
+    if (known === undefined) this.names.set(text, name);
+    return { text: known ? undefined : text, name, values };
   }
 
   private async typesOf(fields: readonly FieldDef[]): Promise<ColumnType[]> {

@@ -1,8 +1,10 @@
 import type { Client } from 'pg';
+import { USUAL_SIZES } from '../../plan/shapes/traits.js';
 import type { Dialect } from '../dialect.js';
 import { attach } from './connection.js';
-import { expressionSyntax, findFoldingCollation } from './expressions.js';
+import { expressionSyntax } from './expressions.js';
 import { knexConfig } from './knex-config.js';
+import { readCollations } from './patterns.js';
 import { readFault } from './read-fault.js';
 import { readSchema } from './read-schema.js';
 import { schemaVersion } from './schema-version.js';
@@ -14,12 +16,14 @@ export const postgres: Dialect = {
   kind: 'postgres',
   traits: { specialValues: ['NaN', 'Infinity', '-Infinity', 'infinity', '-infinity'], looselyTyped: false },
   sorting: { nullsSortHigh: true },
+  shapes: { ...USUAL_SIZES, perParent: 'lateral', searchesRowByRow: true },
   isEmbedded: false,
   transaction: {
     read: ['begin isolation level repeatable read read only'],
     write: ['begin isolation level read committed'],
     dryRunEnd: ['set constraints all immediate', 'rollback'],
     pipelines: true,
+    commitsAlong: true,
     readCanWrite: false,
     survivesErrors: false,
     guard: {
@@ -31,7 +35,7 @@ export const postgres: Dialect = {
   attach: (client, settings) => attach(client as Client, settings),
   syntax: async (ask) => ({
     ...valueSyntax,
-    ...expressionSyntax(await findFoldingCollation(ask)),
+    ...expressionSyntax(await readCollations(ask)),
     ...searchSyntax,
     ...statementSyntax,
   }),

@@ -1,24 +1,11 @@
 import type { ModifierName } from '../../language/modifiers.js';
-import { type ColumnType, TEXT } from '../../values/column-type.js';
+import type { ColumnType } from '../../values/column-type.js';
 import { arrayElementText } from '../../values/containers.js';
-import { raw, type Sql, sql } from '../fragment.js';
-import type { Ask } from '../introspection.js';
+import { DEPENDS_ON_VALUES, raw, type Sql, sql } from '../fragment.js';
 import { BASE64_FORM, textLiteral } from '../standard-sql.js';
 import type { ExpressionSyntax, LossyRead, Typed } from '../syntax.js';
-import { arrayOf, castOf, valueSyntax } from './values.js';
-
-/**
- * Finds a collation under which `lower`, `upper` and ILIKE handle all letters. The default one will not do in a
- * database with the C locale, where they handle only ASCII.
- */
-export async function findFoldingCollation(ask: Ask): Promise<Sql> {
-  const [found] = await ask(`select case when lower(U&'\\00C9') <> U&'\\00C9' then 'default' else (
-    select collname::text from pg_collation where collname in ('C.utf8', 'C.UTF-8', 'und-x-icu')
-      and collencoding in (-1, pg_char_to_encoding(getdatabaseencoding())) order by collname limit 1) end as name`).catch(
-    () => [],
-  );
-  return valueSyntax.name(String(found?.name ?? 'default'));
-}
+import { type Collations, patternSql } from './patterns.js';
+import { arrayOf, castOf } from './values.js';
 
 /** Casting an `inet` to text adds a netmask that its normal output leaves out, so it goes through `abbrev`. */
 const asText = ({ sql: value, type }: Typed): Sql =>
@@ -64,8 +51,6 @@ const CONTINUATION = '[89ab].';
 /** Matches the hex of valid UTF-8 without NUL. `convert_from` would fail the whole statement on any other bytes. */
 const UTF8_IN_HEX = `^(0[^0]|[1-7].|(c[^01]|d.|e0[ab].|e[^0d]${CONTINUATION}|ed[89].|(f0[9ab].|f[1-3]${CONTINUATION}|f48.)${CONTINUATION})${CONTINUATION})*$`;
 
-const WORD_BOUNDARIES: Readonly<Record<string, string>> = { '\\b': '\\y', '\\B': '\\Y', '\\z': '\\Z' };
-
 function extreme(name: 'min' | 'max', of: Typed): Sql {
   const { kind, sqlType } = of.type;
   if (kind === 'boolean') return sql`${raw(name === 'min' ? 'bool_and' : 'bool_or')}(${of.sql})`;
@@ -100,8 +85,8 @@ function fromJson(item: Sql, type: ColumnType): Sql {
   }
 }
 
-export function expressionSyntax(foldingCollation: Sql): ExpressionSyntax {
-  const foldable = (of: Typed): Sql => sql`(${asText(of)} collate ${foldingCollation})`;
+export function expressionSyntax(collations: Collations): ExpressionSyntax {
+  const foldable = (of: Typed): Sql => sql`(${asText(of)} collate ${collations.folding})`;
   // The session uses the gateway's time zone, so casting to `timestamp` gives wall-clock time in that zone.
   const part = (unit: string) => (of: Typed) =>
     sql`(case when isfinite(${of.sql}) then floor(extract(${raw(unit)} from ${of.sql}::timestamp))::int4 end)`;
@@ -147,32 +132,13 @@ export function expressionSyntax(foldingCollation: Sql): ExpressionSyntax {
       return sql`${comparable(subject)} = any(${arrayOf(subject.type, (bindings) => read(bindings).map(arrayElementText)).list})`;
     },
 
-    pattern(subject, style, read) {
-      const given = valueSyntax.value(TEXT, read);
-      const regex = valueSyntax.value(
-        TEXT,
-        (bindings) => read(bindings)?.replace(/\\[^]/g, (escape) => WORD_BOUNDARIES[escape] ?? escape) ?? null,
-      );
-      switch (style) {
-        case 'like':
-          // LIKE fails under a case-insensitive (nondeterministic) collation.
-          return sql`${asText(subject)}${raw(subject.type.collation ? ' collate "C"' : '')} like ${given}`;
-        case 'ilike':
-          return sql`${foldable(subject)} ilike ${given}`;
-        case 'regex':
-          return sql`${foldable(subject)} ~ ${regex}`;
-        case 'iregex':
-          return sql`${foldable(subject)} ~* ${regex}`;
-        case 'similar':
-          return sql`${foldable(subject)} similar to ${given}`;
-      }
-    },
+    pattern: (subject, style, read) => patternSql(subject, asText(subject), style, read, collations),
 
     hasKey: (container, key) =>
       container.type.kind === 'array'
         ? sql`${container.sql}::text[] @> array[${key}]`
-        : sql`${comparable(container)} ? ${key}`,
-    includes: (container, part) => sql`${comparable(container)} @> ${comparable(part)}`,
+        : sql`${comparable(container)} ? ${key}${DEPENDS_ON_VALUES}`,
+    includes: (container, part) => sql`${comparable(container)} @> ${comparable(part)}${DEPENDS_ON_VALUES}`,
     modifier: (name, of) => modifiers[name](of),
 
     aggregate(name, of) {

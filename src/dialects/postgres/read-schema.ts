@@ -21,6 +21,7 @@ import {
   type TypeUse,
 } from './column-types.js';
 import { readFunctions } from './read-functions.js';
+import { type IndexRow, readIndexes } from './read-indexes.js';
 import { forAnyRole, readPrivileges } from './read-privileges.js';
 import { readSearchHints, searchIndexOf } from './read-search.js';
 
@@ -53,12 +54,14 @@ interface TableRow {
   readonly isView: boolean;
   readonly divertsInserts: NonNullable<Diversions['inserts']> | null;
   readonly divertsUpdates: boolean;
+  readonly hasSideEffects: boolean;
   readonly divertsDeletes: NonNullable<Diversions['deletes']> | null;
 }
 
 interface Table extends TableRow {
   readonly columns: Map<number, ColumnRow>;
   readonly keys: KeyRow[];
+  readonly indexes: IndexRow[];
 }
 
 const SCHEMAS = `
@@ -94,6 +97,8 @@ const TABLES = `
       ${hasTriggerBeforeRow(16)} and not ${hasRule(2)} as "divertsUpdates",
       case when ${hasRule(4, "and ev_action::text like '%{QUERY :commandType 2 %'")} then 'toUpdate'
         when ${hasRule(4)} then 'otherwise' end as "divertsDeletes",
+      relhasrules or relhassubclass or relkind = 'f' or exists (select from pg_inherits where inhrelid = c.oid)
+        or relhastriggers and exists (select from pg_trigger where tgrelid = c.oid and not tgisinternal) as "hasSideEffects",
       nspname !~ '${SYSTEM_SCHEMA.source}' and (pg_table_is_visible(c.oid) or exists (
         select from closed own where own.oid = n.oid and not exists (
           select from pg_class other where other.relname = c.relname and (pg_table_is_visible(other.oid)
@@ -164,19 +169,22 @@ function checkSchemas(found: readonly SchemaRow[], schemas: readonly string[]): 
 
 async function readTables(ask: Ask, schemas: readonly string[], roles: string): Promise<Map<string, Table>> {
   const rows = await askRows<TableRow>(ask, TABLES, [JSON.stringify(schemas), roles]);
-  const tables = new Map<string, Table>(rows.map((row) => [row.id, { ...row, columns: new Map(), keys: [] }]));
+  const tables = new Map<string, Table>(
+    rows.map((row) => [row.id, { ...row, columns: new Map(), keys: [], indexes: [] }]),
+  );
   const ids = [oidList([...tables.keys()])];
   for (const column of await askRows<ColumnRow & { tableId: string }>(ask, COLUMNS, [...ids, roles])) {
     tables.get(column.tableId)?.columns.set(column.number, column);
   }
   for (const key of await askRows<KeyRow>(ask, KEYS, ids)) tables.get(key.tableId)?.keys.push(key);
+  for (const index of await readIndexes(ask, [...tables.keys()])) tables.get(index.tableId)?.indexes.push(index);
   return tables;
 }
 
 /** Matches a `nextval(…)` default. Old dumps write `('name'::text)::regclass`, which is resolved at each call. */
 const NEXT_VALUE = /^\(?nextval\(\(?'((?:[^']|'')+)'(?:::text\))?::regclass\)(?:\)::\w+)?$/;
 
-function storedColumn(row: ColumnRow, isView: boolean, types: Types): StoredColumn {
+function storedColumn(row: ColumnRow, { isView, indexes }: Table, types: Types): StoredColumn {
   const type = columnType(types, row);
   const counter = isNumeric(type) ? NEXT_VALUE.exec(row.expression ?? '')?.[1]?.replaceAll("''", "'") : undefined;
   const sequence = row.identitySequence ?? counter;
@@ -192,6 +200,7 @@ function storedColumn(row: ColumnRow, isView: boolean, types: Types): StoredColu
     ...(sequence === undefined ? {} : { sequence }),
     ...(defaultsTo && { defaultsTo }),
     ...(row.nullIndex && type.kind === 'datetime' && { nullIndex: row.nullIndex }),
+    ...(indexes.some(({ lowered }) => lowered === row.number) && { hasCaselessIndex: true }),
   };
 }
 
@@ -219,6 +228,7 @@ function foreignKey(table: Table, row: KeyRow, tables: ReadonlyMap<string, Table
 
 function storedTable(table: Table, tables: ReadonlyMap<string, Table>, types: Types): StoredTable {
   const { schema, name, local, isView } = table;
+  const nameOf = (number: number): string => table.columns.get(number)?.name ?? '';
   const keys = (form: KeyRow['form']): KeyRow[] => table.keys.filter((key) => key.form === form);
   return {
     schema,
@@ -231,7 +241,13 @@ function storedTable(table: Table, tables: ReadonlyMap<string, Table>, types: Ty
       deletes: table.divertsDeletes ?? undefined,
     },
     transactional: true,
-    columns: [...table.columns.values()].filter((row) => row.granted).map((row) => storedColumn(row, isView, types)),
+    hasSideEffects: table.hasSideEffects,
+    indexes: table.indexes.map(({ name, parts, whereNull }) => ({
+      name,
+      parts: parts.map(({ column, descending }) => ({ column: nameOf(column), descending })),
+      whereNull: whereNull ? nameOf(whereNull) : undefined,
+    })),
+    columns: [...table.columns.values()].filter((row) => row.granted).map((row) => storedColumn(row, table, types)),
     primaryKey: keys('primary').flatMap((key) => wholeKey(table, key))[0],
     uniqueKeys: keys('unique').flatMap((key) => wholeKey(table, key)),
     foreignKeys: keys('foreign').flatMap((key) => foreignKey(table, key, tables)),

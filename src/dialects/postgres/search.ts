@@ -1,6 +1,6 @@
 import { MATCH_END, MATCH_START } from '../../plan/read/search.js';
 import { TEXT } from '../../values/column-type.js';
-import { joined, NOTHING, raw, sql } from '../fragment.js';
+import { DEPENDS_ON_VALUES, either, joined, NOTHING, raw, sql } from '../fragment.js';
 import { joinMatchesByKey, highlightColumn, matchColumns, tableName, textLiteral } from '../standard-sql.js';
 import type { SearchSyntax } from '../syntax.js';
 import { valueSyntax } from './values.js';
@@ -18,12 +18,26 @@ export const searchSyntax: SearchSyntax = {
         index,
       ),
     );
-    const columns = [
-      ...matchColumns(valueSyntax, source),
-      sql`ts_rank((${raw(vector)}), ${query})::float8 as score`,
-      ...highlights,
-    ];
-    return sql`(select ${joined(columns)} from ${tableName(valueSyntax, source.table)} where (${raw(vector)}) @@ ${query})`;
+    const outputs = [sql`ts_rank((${raw(vector)}), ${query})::float8 as score`, ...highlights];
+    const isMatch = sql`(${raw(vector)}) @@ ${query}${DEPENDS_ON_VALUES}`;
+    const matching = sql`from ${tableName(valueSyntax, source.table)} where ${isMatch}`;
+    const { soleTable, probe, table } = source;
+    if (soleTable === undefined)
+      return sql`(select ${joined([...matchColumns(valueSyntax, source), ...outputs])} ${matching})`;
+
+    // The vector's column names then lead to the searched table itself, which need not be read twice.
+    const [key, ...otherParts] = table.key.map(({ sqlName }) => valueSyntax.name(sqlName));
+    // The planner expects too many matches of a rare word, and would look for them in the order of another index.
+    const filter =
+      probe && key && !otherParts.length
+        ? either(
+            ({ few }) => few?.has(probe) ?? false,
+            sql`${raw(soleTable)}.${key} = any(array(select ${key} ${matching}))`,
+            isMatch,
+          )
+        : isMatch;
+    return sql`lateral (select ${joined(outputs)} where ${filter})`;
   },
-  joinMatches: (source, matchAlias, tableAlias) => joinMatchesByKey(valueSyntax, source, matchAlias, tableAlias),
+  joinMatches: (source, matchAlias, tableAlias) =>
+    source.soleTable === undefined ? joinMatchesByKey(valueSyntax, source, matchAlias, tableAlias) : raw('true'),
 };

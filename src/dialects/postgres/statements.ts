@@ -23,6 +23,9 @@ function valuesList(columns: readonly Column[], rows: readonly NewRow[]): Sql {
 
 export const statementSyntax: StatementSyntax = {
   joinByKey: raw('join'),
+  nullSafeEquals: 'is not distinct from',
+  existsRowByRow: (select) => sql`exists (${select} offset 0)`,
+  inShortList: (value, select) => sql`${value} = any(array(${select}))`,
   sortWithNulls,
   // FOR NO KEY UPDATE is the weaker lock: other transactions can still insert rows that refer to the locked one.
   lock: (alias, toRemove) => sql` for ${raw(toRemove ? 'update' : 'no key update')} of ${alias}`,
@@ -43,6 +46,8 @@ export const statementSyntax: StatementSyntax = {
 
   update: (table, tuples, assignments) =>
     sql`update ${tableName(valueSyntax, table)} t set ${setList(valueSyntax, assignments)} from ${tuples} k where ${keyMatch(valueSyntax, table.key, comparable)}`,
+  updateJoined: ({ table, alias, others, where, assignment }) =>
+    sql`update ${tableName(valueSyntax, table)} ${alias} set ${setList(valueSyntax, [assignment])} from ${others} where ${where}`,
   updatedTable: raw('t.'),
   remove: (table, key, keys) =>
     sql`delete from ${tableName(valueSyntax, table)} t using ${keyTuples(valueSyntax, key, keys)} k where ${keyMatch(valueSyntax, key, comparable)}`,

@@ -57,6 +57,11 @@ export const valueSyntax: ValueSyntax = {
   },
 
   output: (of) => of.sql,
+  // For some types the cast to text is not their output, which `concat` gives.
+  asFetchedText: ({ sql: value, type: { kind, padded } }) =>
+    kind === 'boolean' || kind === 'other' || kind === 'array' || padded
+      ? sql`(case when num_nulls(${value}) = 0 then concat(${value}) end)`
+      : sql`${value}::text`,
   asArgument: ({ sql: value, type }) => (type.sqlType ? sql`${value}::${raw(type.sqlType)}` : value),
 
   // Types the parameter as PostgreSQL would type a literal: an integer by its size, and text by its context.

@@ -1,6 +1,7 @@
 import type { Database } from 'better-sqlite3';
 import { statSync } from 'node:fs';
 import { quoted, SetupError } from '../../errors.js';
+import { USUAL_SIZES } from '../../plan/shapes/traits.js';
 import type { Dialect } from '../dialect.js';
 import { attach } from './connection.js';
 import { expressionSyntax } from './expressions.js';
@@ -25,6 +26,7 @@ export const sqlite: Dialect = {
   kind: 'sqlite',
   traits: { specialValues: ['Infinity', '-Infinity'], looselyTyped: true },
   sorting: { nullsSortHigh: false, spellsDatesFreely: true },
+  shapes: { ...USUAL_SIZES, perParent: 'subquery', ignoresValues: true, ignoresLimit: true },
   isEmbedded: true,
   transaction: {
     read: ['begin'],

@@ -1,24 +1,16 @@
-import { lowercase, MODIFIERS } from '../../language/modifiers.js';
-import { type ColumnType, isMoment, TEXT } from '../../values/column-type.js';
+import { MODIFIERS } from '../../language/modifiers.js';
+import { type ColumnType, TEXT } from '../../values/column-type.js';
 import { FALSE_WORDS } from '../../values/numbers.js';
 import type { Zone } from '../../values/zone.js';
 import { joined, raw, type Sql, sql } from '../fragment.js';
 import { textLiteral } from '../standard-sql.js';
 import type { ExpressionSyntax, Typed } from '../syntax.js';
-import { spellingSyntax } from './spellings.js';
+import { DateSyntax } from './dates.js';
+import { clueTo } from './json-functions.js';
+import { asText, pattern } from './patterns.js';
+import { isListed, spellingSyntax } from './spellings.js';
 import { valueSyntax } from './values.js';
 
-/** Translates a LIKE pattern to GLOB. SQLite's LIKE ignores ASCII case. GLOB does not, and can use an index. */
-function globOf(pattern: string): string {
-  return pattern.replace(/\\([^])|[%_*?[]/gu, (found, escaped: string | undefined) => {
-    if (found === '%' || found === '_') return found === '%' ? '*' : '?';
-    const literal = escaped ?? found;
-    return '*?['.includes(literal) ? `[${literal}]` : literal;
-  });
-}
-
-const asText = ({ sql: value, type }: Typed): Sql =>
-  type.padded ? sql`rtrim(${value})` : type.kind === 'text' ? value : sql`cast(${value} as text)`;
 const json = (of: Typed): Sql => valueSyntax.output(of);
 
 const VARIANCES = { variance: 'samp', stddev: 'samp', variancePop: 'pop', stddevPop: 'pop' };
@@ -41,20 +33,14 @@ function fromJson(kind: Sql, value: Sql, text: Sql, type: ColumnType): Sql {
 }
 
 export function expressionSyntax(zone: Zone): ExpressionSyntax {
-  const zoneName = textLiteral(zone.name);
+  const dates = new DateSyntax(zone);
 
-  // Dates in the usual format are normalised in SQL, since a call into JavaScript costs far more.
   const comparable = (of: Typed): Sql => {
     const { sql: value, type } = of;
     switch (type.kind) {
-      case 'datetime': {
-        const instant = sql`cosmicql_instant(${value}, ${zoneName})`;
-        return zone.fixedOffset === 0
-          ? sql`iif(${value} like '____-__-__ __:__:__', ${value} || '.000000Z', ${instant})`
-          : instant;
-      }
+      case 'datetime':
       case 'date':
-        return sql`iif(${value} like '____-__-__', ${value}, cosmicql_day(${value}))`;
+        return dates.comparable(of);
       case 'boolean':
         return sql`iif(typeof(${value}) = 'blob', ${value} <> zeroblob(length(${value})), ${value} not in (0, ${joined(FALSE_WORDS.map(textLiteral))}))`;
       case 'json':
@@ -70,49 +56,34 @@ export function expressionSyntax(zone: Zone): ExpressionSyntax {
     asText,
     showsAnyOfGroup: true,
 
-    // Whatever its format and offset, an instant's text starts with a date within two days of it, which gives an index
-    // range. Dates stored as numbers sort below all text, so `< ''` keeps them in.
-    indexHint({ sql: column, type }, comparator, value) {
-      if (!isMoment(type) || comparator === '<>') return undefined;
-      const moment = comparable({ sql: value, type });
-      const notBefore = sql`(${column} >= coalesce(date(${moment}, '-2 days'), '') or ${column} < '')`;
-      const notAfter = sql`${column} < coalesce(date(${moment}, '+2 days'), x'ff')`;
-      return comparator === '=' ? sql`${notBefore} and ${notAfter}` : comparator.startsWith('>') ? notBefore : notAfter;
-    },
-
-    pattern(subject, style, read) {
-      const given = (convert: (pattern: string) => string): Sql =>
-        valueSyntax.value(TEXT, (bindings) => {
-          const pattern = read(bindings);
-          return pattern === null ? null : convert(pattern);
-        });
-      switch (style) {
-        case 'like':
-          return sql`${asText(subject)} glob ${given(globOf)}`;
-        case 'ilike':
-          return sql`cosmicql_lower(${asText(subject)}) glob ${given((pattern) => globOf(lowercase(pattern)))}`;
-        case 'regex':
-        case 'iregex':
-          return sql`cosmicql_regexp(${asText(subject)}, ${given((pattern) => (style === 'iregex' ? `(?i)${pattern}` : pattern))})`;
-        case 'similar':
-          return undefined;
-      }
-    },
+    indexHint: (column, comparator, value) => dates.indexHint(column, comparator, value),
+    compareAsRead: (subject, comparator, value, isId) =>
+      subject.type.stored
+        ? dates.compareDeclared(subject, comparator, value.sql)
+        : spellingSyntax.compareAsRead(subject, comparator, value, isId),
+    inList: (subject, read, isLong) =>
+      subject.type.stored
+        ? isListed(subject, read, (value) => dates.spellingsOf(value, subject.type))
+        : spellingSyntax.inList(subject, read, isLong),
+    pattern,
 
     hasKey: (container, key) => sql`cosmicql_json_has_key(${json(container)}, ${key})`,
-    includes: (container, part) => sql`cosmicql_json_includes(${json(container)}, ${json(part)})`,
 
-    modifier(name, of) {
-      const isDate = of.type.kind === 'date';
-      if (name === 'timestamp') return isDate ? of.sql : sql`(substr(${comparable(of)}, 1, 19) || 'Z')`;
-      const shown =
-        MODIFIERS[name].subject === 'text'
-          ? asText(of)
-          : isDate
-            ? comparable(of)
-            : sql`cosmicql_shown_moment(${of.sql}, ${zoneName})`;
-      return sql`cosmicql_modify(${textLiteral(name === 'wordcase' ? 'lowercase' : name)}, ${shown})`;
+    includes(container, part) {
+      const exact = sql`cosmicql_json_includes(${json(container)}, ${json(part)})`;
+      const { values } = part;
+      if (!values) return exact;
+      const clue = valueSyntax.value(TEXT, (bindings) => clueTo(values(bindings)[0] ?? null));
+      // Only an escape or an exponent can spell the clue in another way, and binary JSON does not spell it at all.
+      const text = container.sql;
+      const mayHold = sql`instr(${text}, ${clue}) or instr(${text}, '\\') or typeof(${text}) <> 'text' or ${clue} glob '[0-9]*' and ${text} glob '*[0-9][eE]*'`;
+      return sql`iif(${mayHold}, ${exact}, 0)`;
     },
+
+    modifier: (name, of) =>
+      MODIFIERS[name].subject === 'text'
+        ? sql`cosmicql_modify(${textLiteral(name === 'wordcase' ? 'lowercase' : name)}, ${asText(of)})`
+        : dates.modifier(name, of),
 
     aggregate(name, of) {
       const { kind, scale } = of.type;

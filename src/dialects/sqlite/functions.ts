@@ -7,6 +7,7 @@ import { bytesAsText } from '../../values/bytes-as-text.js';
 import { compileRegex } from '../../values/regex.js';
 import type { Stored } from '../../values/column-type.js';
 import { MICROSECOND_DIGITS, storedDay } from '../../values/dates.js';
+import { type End, inSpelling, type Spelling, withKnownUnit } from '../../values/declared-dates.js';
 import { inUtc, inZone, isoText, onClockOf, readStoredMoment, wallText, withinYears } from '../../values/moment.js';
 import { INT64_MAX, INT64_MIN } from '../../values/numbers.js';
 import { type Zone, zoneNamed } from '../../values/zone.js';
@@ -54,6 +55,8 @@ function wideSum(approximate: Value, highs: Value, lows: Value): Stored {
 const SCALARS: Record<string, (...values: Value[]) => Stored | boolean> = {
   instant,
   shown_moment: shownMoment,
+  in_spelling: (moment, spelling, zone, end) => inSpelling(moment, spelling as Spelling, zoneOf(zone), end as End),
+  with_unit: (stored, spelling) => withKnownUnit(stored, spelling as Spelling),
   day: (stored) => storedDay(stored) ?? stored,
   modify,
   other_spelling: otherSpelling,

@@ -45,3 +45,16 @@ export function hasJsonKey(stored: Value, key: Value): boolean {
   const container = parsed(stored);
   return isObject(container) ? Object.hasOwn(container, String(key)) : [container].flat().includes(key);
 }
+
+/** Words and whole numbers that JSON spells as they are. */
+function plainLeavesOf(value: unknown): string[] {
+  if (isList(value) || isObject(value)) return Object.values(value).flatMap(plainLeavesOf);
+  if (typeof value === 'string') return /^[\w .@:-]+$/.test(value) ? [value] : [];
+  return Number.isSafeInteger(value) ? [String(Math.abs(value as number))] : [];
+}
+
+/** Text that JSON must hold to include this part, so that SQL can pass over most rows. It may be empty. */
+export function clueTo(part: Stored): string {
+  const leaves = part === null ? [] : plainLeavesOf(parsed(part));
+  return leaves.reduce((longest, leaf) => (leaf.length > longest.length ? leaf : longest), '');
+}

@@ -1,16 +1,18 @@
 import type {
-  ColumnDefault,
   StoredColumn,
   StoredForeignKey,
   StoredKey,
   StoredSchema,
   StoredTable,
 } from '../../catalog/stored-schema.js';
+import { literalDefault } from '../../catalog/literal-default.js';
 import { SetupError } from '../../errors.js';
 import type { Stored } from '../../values/column-type.js';
 import type { Ask, ReadSchema } from '../introspection.js';
 import { columnType } from './column-types.js';
+import { collationsIn, hasCaselessIndex, type IndexRow, nullIndexes, sortedIndexes } from './read-indexes.js';
 import { columnNamed, fold, fullTextOptions, withSearch } from './read-search.js';
+import { QUOTED, tokensOf, unquote } from './tokens.js';
 
 interface ColumnRow {
   readonly name: string;
@@ -26,8 +28,7 @@ interface TableRow {
   readonly name: string;
   readonly form: 'table' | 'view' | 'virtual';
   readonly columns: ColumnRow[];
-  /** The unique indexes. An indexed expression appears as null in `columns`. */
-  readonly indexes: { readonly name: string; readonly origin: string; readonly columns: (string | null)[] }[];
+  readonly indexes: Omit<IndexRow, 'sql'>[];
   readonly references: {
     id: number;
     place: number;
@@ -52,9 +53,11 @@ const DESCRIPTIONS = `
         'generated', c.hidden > 1))
       from pragma_table_xinfo(t.name, 'main') c where c.hidden <> 1),
     'indexes', (
-      select json_group_array(json_object('name', i.name, 'origin', i.origin, 'columns', (
-        select json_group_array(p.name) from pragma_index_xinfo(i.name, 'main') p where p.key)))
-      from pragma_index_list(t.name, 'main') i where i."unique" and not i.partial),
+      select json_group_array(json_object('name', i.name, 'origin', i.origin, 'unique', i."unique", 'partial', i.partial,
+        'parts', (
+          select json_group_array(json_object('column', p.name, 'descending', p."desc", 'collation', p.coll))
+          from pragma_index_xinfo(i.name, 'main') p where p.key)))
+      from pragma_index_list(t.name, 'main') i),
     'references', (
       select json_group_array(json_object('id', f.id, 'place', f.seq, 'target', f."table", 'from', f."from", 'to', f."to",
         'onDelete', f.on_delete))
@@ -62,26 +65,15 @@ const DESCRIPTIONS = `
   ) as description
   from (select key as name, value as type from json_each(?)) t`;
 
-const DEFINITIONS = 'select type, tbl_name as name, sql from main.sqlite_master where sql is not null';
+const DEFINITIONS = 'select type, tbl_name as name, name as own, sql from main.sqlite_master where sql is not null';
 
 /** The SQL that created a table, its indexes and its triggers. */
-type Definitions = Readonly<Record<'table' | 'index' | 'trigger', string[]>>;
+type Definitions = Readonly<Record<'table' | 'trigger', string[]> & { index: Map<string, string> }>;
 
-const QUOTED = /'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]/.source;
-const TOKEN = new RegExp(`--.*|/\\*[^]*?\\*/|${QUOTED}|[\\w$\\u0080-\\uffff]+|\\S`, 'g');
 const LONE_NAME = new RegExp(`^(?:${QUOTED}|[a-z_\\u0080-\\uffff][\\w$\\u0080-\\uffff]*)$`, 'i');
 const VALUE_KEYWORD = /^(true|false|current_(date|time|timestamp))$/i;
 
 const byName = (left: { name: string }, right: { name: string }): number => (left.name < right.name ? -1 : 1);
-
-const tokensOf = (sql: string): RegExpExecArray[] =>
-  [...sql.matchAll(TOKEN)].filter(([text]) => !/^(--|\/\*)/.test(text));
-
-function unquote(token: string): string {
-  const quote = token.charAt(0);
-  if (quote === '[') return token.slice(1, -1);
-  return /['"`]/.test(quote) ? token.slice(1, -1).replaceAll(quote + quote, quote) : token;
-}
 
 /**
  * Turns a column's default into an expression that is valid in VALUES. After DEFAULT, and only there, SQLite reads an
@@ -94,40 +86,22 @@ function defaultSqlOf(fallback: string | null): string | undefined {
   return fallback.includes('--') ? `(${fallback}\n)` : `(${fallback})`;
 }
 
-function dateTimeDefault(defaultSql: string): ColumnDefault {
-  const literal = defaultSql.replace(/^\(+|\)+$/g, '').trim();
-  if (/^'[^']*'$/.test(literal)) return { kind: 'constant', value: unquote(literal) };
-  if (/^(false|[+-]?\d{1,18})$/i.test(literal))
-    return { kind: 'constant', value: BigInt(literal.replace(/false/i, '0')) };
-  return /^[+-]?\d+\.\d*$/.test(literal) ? { kind: 'constant', value: Number(literal) } : { kind: 'computed' };
-}
-
-/** By folded name. It goes by the words of each index's SQL, so it also holds some that are no columns. */
-function nullIndexes({ index }: Definitions): Map<string, StoredColumn['nullIndex']> {
-  const found = new Map<string, StoredColumn['nullIndex']>();
-  for (const sql of index) {
-    const words = tokensOf(sql)
-      .map(([text]) => fold(text))
-      .filter((word) => word !== 'asc' && word !== 'desc');
-    words.forEach((word, at) => {
-      if (words[at + 1] === 'is' && words[at + 2] === 'null') found.set(unquote(word), 'partial');
-      else if (words[at + 1] === ',' && !found.has(unquote(word))) found.set(unquote(word), 'composite');
-    });
-  }
-  return found;
-}
-
-function storedColumn(row: ColumnRow, isRowId: boolean, nullIndex: StoredColumn['nullIndex']): StoredColumn {
+function storedColumn(
+  row: ColumnRow,
+  isRowId: boolean,
+  nullIndex: StoredColumn['nullIndex'],
+  collation: string | undefined,
+): StoredColumn {
   // SQLite ignores a default on the rowid column.
   const defaultSql = isRowId ? undefined : defaultSqlOf(row.fallback);
-  const type = columnType(row.declared);
+  const type = { ...columnType(row.declared), ...(collation && { collation }) };
   return {
     name: row.name,
     type,
     nullable: !row.notNull && !row.keyPlace,
     hasDefault: defaultSql !== undefined || isRowId || row.generated === 1,
     ...(defaultSql === undefined ? {} : { defaultSql }),
-    ...(defaultSql !== undefined && type.kind === 'datetime' && { defaultsTo: dateTimeDefault(defaultSql) }),
+    ...(defaultSql !== undefined && type.kind === 'datetime' && { defaultsTo: literalDefault(defaultSql) }),
     ...(nullIndex && type.kind === 'datetime' && { nullIndex }),
     generated: row.generated === 1,
     autoIncrement: isRowId,
@@ -186,8 +160,18 @@ function checksOf(table: TableRow, sql: string): StoredKey[] {
   });
 }
 
+/** SQLite lets a primary key hold nulls unless it says NOT NULL. Such a table, like one without a key, has a row id. */
+function needsRowId({ columns }: TableRow): boolean {
+  const key = columns.filter((column) => column.keyPlace > 0);
+  return !key.length || key.some((column) => !column.notNull);
+}
+
 function storedTable(table: TableRow, tables: ReadonlyMap<string, TableRow>, definitions: Definitions): StoredTable {
-  const indexed = nullIndexes(definitions);
+  const indexes = table.indexes
+    .map((index) => ({ ...index, sql: definitions.index.get(index.name) ?? null }))
+    .sort(byName);
+  const nullIndexOf = nullIndexes(indexes);
+  const collations = collationsIn(table.form === 'table' ? (definitions.table[0] ?? '') : '');
   const key = keyColumns(table);
   // Every primary key has an index of its own, except one that is the rowid.
   const keyIsRowId = table.form === 'table' && !table.indexes.some((index) => index.origin === 'pk');
@@ -197,15 +181,30 @@ function storedTable(table: TableRow, tables: ReadonlyMap<string, TableRow>, def
     isView: table.form === 'view',
     transactional: true,
     diverts: { updates: definitions.trigger.some((sql) => /raise\s*\(\s*ignore/i.test(sql)) },
-    columns: table.columns.map((column) =>
-      storedColumn(column, keyIsRowId && column.keyPlace > 0, indexed.get(fold(column.name))),
-    ),
+    hasSideEffects: definitions.trigger.length > 0 || table.form === 'virtual',
+    columns: table.columns.map((column) => {
+      const name = fold(column.name);
+      return {
+        ...storedColumn(column, keyIsRowId && column.keyPlace > 0, nullIndexOf.get(name), collations.get(name)),
+        ...(hasCaselessIndex(indexes, column.name) && { hasCaselessIndex: true }),
+      };
+    }),
     primaryKey: key.length > 0 ? { columns: key } : undefined,
-    uniqueKeys: table.indexes
-      .flatMap(({ name, origin, columns }) =>
-        origin !== 'pk' && columns.every((column) => column !== null) ? [{ name, columns }] : [],
-      )
-      .sort(byName),
+    hiddenRowId: table.form === 'table' && !keyIsRowId && needsRowId(table) ? 'rowid' : undefined,
+    uniqueKeys: indexes.flatMap(({ name, origin, unique, partial, parts }) => {
+      const columns = parts.map((part) => part.column);
+      return unique && !partial && origin !== 'pk' && columns.every((column) => column !== null)
+        ? [{ name, columns }]
+        : [];
+    }),
+    indexes: [
+      ...(keyIsRowId ? key.map((column) => ({ name: '', parts: [{ column, descending: false }] })) : []),
+      ...sortedIndexes(
+        indexes,
+        table.columns.map((column) => column.name),
+        collations,
+      ),
+    ],
     foreignKeys: foreignKeys(table, tables),
     checks: checksOf(table, definitions.table[0] ?? ''),
   };
@@ -253,11 +252,13 @@ async function describeAll(ask: Ask, listed: readonly Record<string, Stored>[]):
 async function readDefinitions(ask: Ask): Promise<(table: string) => Definitions> {
   const byTable = new Map<string, Definitions>();
   const definitionsOf = (table: string): Definitions => {
-    if (!byTable.has(fold(table))) byTable.set(fold(table), { table: [], index: [], trigger: [] });
+    if (!byTable.has(fold(table))) byTable.set(fold(table), { table: [], index: new Map(), trigger: [] });
     return byTable.get(fold(table)) as Definitions;
   };
-  for (const { type, name, sql } of await ask(DEFINITIONS))
-    if (type === 'table' || type === 'index' || type === 'trigger') definitionsOf(String(name))[type].push(String(sql));
+  for (const { type, name, own, sql } of await ask(DEFINITIONS)) {
+    if (type === 'index') definitionsOf(String(name)).index.set(String(own), String(sql));
+    else if (type === 'table' || type === 'trigger') definitionsOf(String(name))[type].push(String(sql));
+  }
   return definitionsOf;
 }
 

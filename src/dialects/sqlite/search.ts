@@ -6,10 +6,11 @@ import type { SearchSyntax } from '../syntax.js';
 import { valueSyntax } from './values.js';
 
 export const searchSyntax: SearchSyntax = {
-  matches({ table: { search }, highlights }, words) {
+  matches({ table: { search }, highlights, isBare }, words) {
     const index = valueSyntax.name(search?.table ?? '');
     // Each word is quoted, so that FTS5 does not take it for an operator such as NOT.
     const query = valueSyntax.value(TEXT, (bindings) => `"${wordsOf(words(bindings)).join('" "')}"`);
+    if (isBare) return sql`(select rowid as c0 from ${index} where ${index} match ${query})`;
     const marked = highlights.map((column, position) =>
       highlightColumn(
         sql`highlight(${index}, ${search?.columns.indexOf(column.sqlName) ?? 0}, ${textLiteral(MATCH_START)}, ${textLiteral(MATCH_END)})`,

@@ -6,7 +6,7 @@ import type { ColumnType, Stored } from '../../values/column-type.js';
 import { DOUBLE_DIGITS, INT64_MAX, INT64_MIN } from '../../values/numbers.js';
 import { hasReplacedBytes, isLongerThan } from '../../values/texts.js';
 import { either, raw, type Sql, sql } from '../fragment.js';
-import { textLiteral } from '../standard-sql.js';
+import { tableName, textLiteral } from '../standard-sql.js';
 import type { ExpressionSyntax, FromBindings, Operand, Subject, Tuple, Typed } from '../syntax.js';
 import { valueSyntax } from './values.js';
 
@@ -49,11 +49,12 @@ const hasOtherSpellings = ({ kind }: ColumnType): boolean => ['binary', 'text', 
 function bytesInRange({ sql: column, home }: Subject, comparator: Comparator, value: Sql): Sql {
   const exact = sql`iif(typeof(${column}) = 'text', cast(${column} as blob), ${column}) ${raw(comparator)} ${value}`;
   if (!home) return exact;
-  const holds = (test: Sql): Sql => sql`exists (select 1 from ${home.table} where ${test})`;
+  const own = valueSyntax.name(home.column.sqlName);
+  const holds = (test: Sql): Sql => sql`exists (select 1 from ${tableName(valueSyntax, home.table)} where ${test})`;
   // A column that is declared `binary` would take a bound of digits for a number. The letter keeps the upper one text.
   const bound = comparator.startsWith('>')
-    ? sql`>= iif(${holds(sql`${home.column} >= '' and ${home.column} < x''`)}, cast(${value} as text), ${value})`
-    : sql`<= iif(${holds(sql`${home.column} >= x''`)}, ${value}, cast(${value} as text) || 'x')`;
+    ? sql`>= iif(${holds(sql`${own} >= '' and ${own} < x''`)}, cast(${value} as text), ${value})`
+    : sql`<= iif(${holds(sql`${own} >= x''`)}, ${value}, cast(${value} as text) || 'x')`;
   return sql`(${column} ${bound} collate binary and ${exact})`;
 }
 
@@ -104,7 +105,11 @@ function paddingsOf(value: Value, { maxLength = 0 }: ColumnType): string[] {
 /** To look up more spellings than these would cost more than to read the table. */
 const MOST_SPELLINGS = 50_000;
 
-function isListed({ sql: subject, type }: Typed, read: FromBindings<Tuple>, spell: (value: Value) => Value[]): Sql {
+export function isListed(
+  { sql: subject, type }: Typed,
+  read: FromBindings<Tuple>,
+  spell: (value: Value) => Value[],
+): Sql {
   const items = valueSyntax.tuples([type], (bindings) =>
     read(bindings)
       .flatMap((value) => (value === null ? [] : [...new Set([value, ...spell(value)])]))
@@ -128,7 +133,7 @@ function isListedInAnySpelling(
   );
 }
 
-type SpellingSyntax = Pick<ExpressionSyntax, 'compareAsRead' | 'lossyRead' | 'otherKeySpelling' | 'inList'>;
+type SpellingSyntax = Pick<Required<ExpressionSyntax>, 'compareAsRead' | 'lossyRead' | 'otherKeySpelling' | 'inList'>;
 
 export const spellingSyntax: SpellingSyntax = {
   compareAsRead(subject, comparator, operand, isId) {

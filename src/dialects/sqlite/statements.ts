@@ -28,6 +28,8 @@ export const statementSyntax: StatementSyntax = {
   // SQLite does not index foreign keys by itself. It builds a temporary index for a statement if it expects enough
   // look-ups. This join adds one row but is estimated at 25, which makes it build that index.
   correlatedLead: raw("json_each('[0]') cross join "),
+  nullSafeEquals: 'is',
+  existsRowByRow: (select) => sql`((${select} limit 1) is not null)`,
   sortWithNulls,
   lock: () => NOTHING,
   // A running statement cannot be interrupted, but a function that it calls can throw. This one checks the deadline
@@ -40,6 +42,8 @@ export const statementSyntax: StatementSyntax = {
     sql`insert or abort into ${tableName(valueSyntax, table)} (${columnNames(valueSyntax, columns)}) ${valuesList(columns, rows)}`,
   update: (table, tuples, assignments) =>
     sql`update or abort ${tableName(valueSyntax, table)} as t set ${setList(valueSyntax, assignments)} from ${tuples} k where ${keyMatch(valueSyntax, table.key)}`,
+  updateJoined: ({ table, alias, others, where, assignment }) =>
+    sql`update or abort ${tableName(valueSyntax, table)} as ${alias} set ${setList(valueSyntax, [assignment])} from ${others} where ${where}`,
   updatedTable: NOTHING,
   remove: (table, key, keys) =>
     sql`delete from ${tableName(valueSyntax, table)} where (${columnNames(valueSyntax, key)}) in (select ${joined(key.map((_, index) => tupleColumn(index)))} from ${keyTuples(valueSyntax, key, keys)})`,

@@ -48,6 +48,7 @@ export class LiveReads {
         text,
         first: resultEventOf(answer.json),
         stale: poller.writes !== writesBefore,
+        tables: answer.tablesRead(),
         poller,
         authenticate: this.gate.authenticate,
         onEnd: () => {

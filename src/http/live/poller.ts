@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { asCosmicError, type CosmicError } from '../../errors.js';
 import { readJson } from '../../language/json/read-json.js';
-import type { Pipeline } from '../../pipeline.js';
+import type { Pipeline, Tables } from '../../pipeline.js';
 import { type Caller, type Config, DEFAULT_POOL } from '../../settings.js';
 import { subjectOf } from '../auth/identity.js';
 import type { Metrics } from '../monitoring/metrics.js';
@@ -25,6 +25,8 @@ interface Feed {
   readonly caller: Caller;
   readonly watchers: Set<Watcher>;
   latest?: ResultEvent;
+  /** The tables that its last result was read from. */
+  tables: Tables;
   /** Set while the feed is waiting for its next poll. */
   timer?: NodeJS.Timeout;
   /** Whether there has been a write since the last poll started. */
@@ -41,7 +43,10 @@ export function isTransient({ code }: CosmicError): boolean {
   return code === 'unavailable' || code === 'timeout';
 }
 
-/** Reruns the documents of live reads: after each write through this process, and at intervals for other writes. */
+const overlap = (one: Tables, other: Tables): boolean =>
+  one === 'unknown' || other === 'unknown' || [...one].some((table) => other.has(table));
+
+/** Reruns the documents of live reads: after a write to their tables through this process, and at intervals. */
 export class Poller {
   readonly pollMs: number;
   /** The number of writes so far. A new subscription uses it to tell whether one happened during its first read. */
@@ -50,6 +55,8 @@ export class Poller {
   private readonly limit: LimitFunction;
   private readonly hasReplicas: boolean;
   private readonly stopListening: () => void;
+  /** The tables that have been written since the last round of waking. */
+  private written: Tables = new Set();
   private wakeTimer?: NodeJS.Timeout;
   private wokenAt = -Infinity;
 
@@ -61,15 +68,15 @@ export class Poller {
     this.pollMs = config.live?.pollMs ?? DEFAULT_POLL_MS;
     this.limit = pLimit(Math.ceil((config.pool?.max ?? DEFAULT_POOL.max) * POLLS_SHARE_OF_POOL));
     this.hasReplicas = Boolean(config.replicas?.length);
-    this.stopListening = pipeline.onWrite(() => this.noteWrite());
+    this.stopListening = pipeline.onWrite((written) => this.noteWrite(written));
   }
 
   /** Adds a watcher, and returns a function that removes it. With `stale`, the next poll starts at once. */
-  watch(text: string, caller: Caller, watcher: Watcher, stale: boolean): () => void {
+  watch(text: string, caller: Caller, watcher: Watcher, stale: boolean, tables: Tables = 'unknown'): () => void {
     const key = digestOf(JSON.stringify([caller.role, subjectOf(caller), text]));
     const similar = this.feeds.get(key) ?? new Set();
     const shared = [...similar].find((other) => isDeepStrictEqual(other.caller, caller));
-    const feed = shared ?? { text, caller, watchers: new Set(), stale: false };
+    const feed = shared ?? { text, caller, watchers: new Set(), stale: false, tables };
     this.feeds.set(key, similar.add(feed));
     feed.watchers.add(watcher);
     if (!shared) this.schedulePoll(feed);
@@ -89,13 +96,19 @@ export class Poller {
     clearTimeout(this.wakeTimer);
   }
 
-  private noteWrite(): void {
+  private noteWrite(tables: Tables): void {
     this.writes += 1;
-    if (this.wakeTimer || !this.feeds.size) return;
+    if (!this.feeds.size) return;
+    this.written =
+      tables === 'unknown' || this.written === 'unknown' ? 'unknown' : new Set([...this.written, ...tables]);
+    if (this.wakeTimer) return;
     const wakeAll = (): void => {
       this.wakeTimer = undefined;
       this.wokenAt = performance.now();
-      for (const similar of this.feeds.values()) for (const feed of similar) this.wake(feed);
+      const { written } = this;
+      this.written = new Set();
+      for (const similar of this.feeds.values())
+        for (const feed of similar) if (overlap(feed.tables, written)) this.wake(feed);
     };
     this.wakeTimer = setTimeout(wakeAll, Math.max(0, this.wokenAt + WAKE_GAP_MS - performance.now()));
   }
@@ -151,6 +164,7 @@ export class Poller {
       onCancellable: (cancel) => (feed.cancel = cancel),
     });
     this.metrics.countAnswer(answer);
+    feed.tables = answer.tablesRead();
     const digest = digestOf(answer.json);
     return digest === feed.latest?.digest ? feed.latest : resultEventOf(answer.json, digest);
   }

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { asCosmicError, CosmicError } from '../../errors.js';
+import type { Tables } from '../../pipeline.js';
 import type { Authenticate } from '../auth/authenticate.js';
 import { ANONYMOUS, type Identity, subjectOf } from '../auth/identity.js';
 import type { Exchange } from '../exchange.js';
@@ -15,6 +16,7 @@ export interface SubscriptionOptions {
   readonly first: ResultEvent;
   /** Whether a write may have come after the first result. */
   readonly stale: boolean;
+  readonly tables: Tables;
   readonly poller: Poller;
   readonly authenticate: Authenticate;
   onEnd(): void;
@@ -36,12 +38,12 @@ export class Subscription implements Watcher {
   private ended = false;
 
   constructor(private readonly options: SubscriptionOptions) {
-    const { exchange, identity, text, first, stale, poller } = options;
+    const { exchange, identity, text, first, stale, tables, poller } = options;
     this.identity = identity;
     this.digest = first.digest;
     this.stream = new EventStream(exchange);
     this.stream.show(first);
-    this.unwatch = poller.watch(text, identity.caller, this, stale);
+    this.unwatch = poller.watch(text, identity.caller, this, stale, tables);
     this.heartbeats = setInterval(
       () => this.heartbeat(),
       Math.min(poller.pollMs * POLLS_PER_HEARTBEAT, LONGEST_HEARTBEAT_MS),

@@ -6,6 +6,7 @@ import { type Expression, field, narrowed, type Rows, type SearchSource } from '
 import { reachFrom } from '../reach.js';
 import { invalid, unsupported } from '../refusals.js';
 import type { Scope } from '../scope.js';
+import { extremeFromIndex } from '../shapes/aggregates.js';
 import { planWhere } from '../where.js';
 import { markHighlights } from './search.js';
 import type { AggregateTerm, Term } from './terms.js';
@@ -25,6 +26,25 @@ export function aggregateOver(planner: Planner, scope: Scope, { aggregate, of, t
     of: of && expressionOf(planner, scope, counts ? sortable(of) : of),
     type,
   };
+}
+
+/** An aggregate that is both shown and sorted by is one expression, so that a shape can replace both at once. */
+const planned = new WeakMap<Scope, Map<Term, Expression>>();
+
+function relatedAggregate(planner: Planner, scope: Scope, term: Term & { kind: 'related' }): Expression {
+  const ofScope = planned.get(scope) ?? new Map<Term, Expression>();
+  const known = ofScope.get(term);
+  if (known) return known;
+  const related = reachFrom(planner, scope, term.relation, term.path);
+  const { joins, where } = narrowed(
+    related,
+    planWhere(planner, related.scope, term.where ?? {}, [...term.path, 'where']),
+  );
+  const total = aggregateOver(planner, related.scope, term.total);
+  const select = extremeFromIndex(planner.settings, { joins, where, columns: [total] });
+  const expression: Expression = { kind: 'subquery', type: total.type, select };
+  planned.set(scope, ofScope.set(term, expression));
+  return expression;
 }
 
 function searchOf(scope: Scope, term: Term): SearchSource {
@@ -57,11 +77,8 @@ export function expressionOf(planner: Planner, scope: Scope, term: Term): Expres
       return { kind: 'modifier', name: term.modifier, of: expressionOf(planner, scope, term.of), type: term.type };
     case 'function':
       return { kind: 'function', function: term.function, of: expressionOf(planner, scope, term.of), type: term.type };
-    case 'related': {
-      const related = reachFrom(planner, scope, term.relation, term.path);
-      const where = planWhere(planner, related.scope, term.where ?? {}, [...term.path, 'where']);
-      return scalarOf(narrowed(related, where), aggregateOver(planner, related.scope, term.total));
-    }
+    case 'related':
+      return relatedAggregate(planner, scope, term);
     case 'rank':
       return field(searchOf(scope, term).alias, 'score', FLOAT);
     case 'aggregate':

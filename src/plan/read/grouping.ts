@@ -10,26 +10,18 @@ import {
   columnOf,
   type Expression,
   from,
-  isNull,
   type Join,
   narrowed,
-  number,
   type Select,
   type Source,
   TRUE,
+  zeroForNull,
 } from '../query.js';
 import type { Keys } from '../reach.js';
 import { invalid } from '../refusals.js';
 import { columnsOf, type Opened, type Scope } from '../scope.js';
 import { aggregateOver, expressionOf, scalarOf, sortable } from './expressions.js';
 import { columnTerm, type Term } from './terms.js';
-
-const zeroForNull = (count: Expression): Expression => ({
-  kind: 'case',
-  cases: [[isNull(count), number(0)]],
-  otherwise: count,
-  type: count.type,
-});
 
 /**
  * For a `groupBy` that includes the primary key. Each group is then a single row, so there is no GROUP BY, and each

@@ -1,6 +1,6 @@
 import type { Path } from '../../errors.js';
 import type { Codec } from '../../values/codec.js';
-import type { Select } from '../query.js';
+import type { Probe, Select } from '../query.js';
 import type { AfterFetch } from './expressions.js';
 import type { PagePlan } from './page.js';
 
@@ -27,6 +27,6 @@ export type Fields = ReadonlyMap<string, Field>;
  * The part of a read that one query fetches: a table with its joined to-one relations. If it fetches the rows of many
  * parents, the first column is the number of each row's parent.
  */
-export type Level = { readonly path: Path; readonly fields: Fields } & (
+export type Level = { readonly path: Path; readonly fields: Fields; readonly probes: readonly Probe[] } & (
   { readonly answer: 'list' | 'one'; readonly select: Select } | { readonly answer: 'page'; readonly page: PagePlan }
 );

@@ -15,11 +15,13 @@ import {
   narrowed,
   not,
   or,
+  type Rows,
   type Select,
   type SortKey,
 } from '../query.js';
 import { unsupported } from '../refusals.js';
 import type { Opened } from '../scope.js';
+import { withShapedFilters } from '../shapes/filters.js';
 import type { Position } from './cursors.js';
 import { orderItems } from './order.js';
 import type { Reading } from './rows.js';
@@ -103,6 +105,7 @@ export function planPage(
   rows: Opened,
   reading: Reading,
   page: LiftedPage,
+  counted: Rows,
 ): PagePlan {
   if (!rows.identity.length) {
     throw unsupported(
@@ -156,7 +159,11 @@ export function planPage(
     cursorAt: (position) => cursors.write(position, purpose),
     positionColumns: order.map((_, index) => all.columns.length + index),
     total: page.total
-      ? { joins: all.joins, where: all.where, columns: [...rows.tags, count], groupedColumns: rows.tags.length }
+      ? {
+          ...withShapedFilters(planner.settings.shapes, counted, { mayProbe: !rows.tags.length }),
+          columns: [...rows.tags, count],
+          groupedColumns: rows.tags.length,
+        }
       : undefined,
     selectsFrom(position) {
       const form = position ? [position.inclusive, ...position.values.map((value) => value === null)].join() : '';

@@ -8,6 +8,8 @@ import { and, type Expression, isSameField, type Join, type Select } from '../qu
 import { boundKeys, type Keys, reach } from '../reach.js';
 import { invalid, readableColumn } from '../refusals.js';
 import type { Opened, Scope } from '../scope.js';
+import { shapeLevel } from '../shapes/shape-level.js';
+import { probesIn } from '../walk.js';
 import { outputOf } from './expressions.js';
 import type { Field, Fields, Level } from './level.js';
 import type { Link, Related } from './links.js';
@@ -71,7 +73,7 @@ function joinedField(builder: SelectBuilder, parent: Scope, link: Link, reading:
   const { planner, dropsByJoin } = builder;
   const reached = reach(planner, link.relation, link.parentValues(parent), link.path, { trashed: link.read.trashed });
   const { joins, where, scope } = filtered(planner, reached, reading, isInner ? dropsByJoin : undefined);
-  builder.joins.push(...joins.map(({ source, on }) => ({ source, on: and(on, where), optional: !isInner })));
+  builder.joins.push(...joins.map((join) => ({ ...join, on: and(join.on, where), optional: !isInner })));
   const [pair] = link.relation.kind === 'columns' ? link.relation.pairs : [];
   const presence = builder.select(scope.column(pair!.related, link.path));
   return { kind: 'joined', presence, fields: planFields(builder, scope, reading, isInner) };
@@ -157,20 +159,27 @@ export function planLevel(
   const fields = planFields(builder, rows.scope, reading, joinsDrop);
   const order = planOrder(planner, rows, outputs, read.order, [...path, 'order']);
 
-  const select: Select = {
+  const plain: Select = {
     joins: [...rows.joins, ...builder.joins],
     where: rows.where,
     columns: builder.columns,
     order,
   };
+  const isLimited = read.page !== undefined || read.limit !== undefined;
+  const select = rows.tags.length ? plain : shapeLevel(planner.settings, plain, isLimited);
   const slice = { tags: rows.tags, ceiling: planner.role.limits.rowsReturned + 1 };
-  if (read.page)
-    return { path, fields, answer: 'page', page: planPage(planner, select, slice, rows, reading, read.page) };
+  if (read.page) {
+    // A relation that may be missing changes no count.
+    const counted = { joins: [...rows.joins, ...builder.joins.filter((join) => !join.optional)], where: rows.where };
+    const page = planPage(planner, select, slice, rows, reading, read.page, counted);
+    return { path, fields, answer: 'page', page, probes: probesIn([select, page.total ?? []]) };
+  }
   const answer = read.limit === 1 || (isOneRow && read.limit === undefined) ? 'one' : 'list';
   return {
     path,
     fields,
     answer,
+    probes: probesIn(select),
     select: sliced(planner, select, { ...slice, limit: read.limit, offset: offsetOf(planner, read.offset) }),
   };
 }

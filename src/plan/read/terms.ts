@@ -86,7 +86,7 @@ function modifierTerm(modifier: ModifierName, of: Term, path: Path): Term {
       path,
     );
   }
-  const proxyType = subject === 'text' ? TEXT : of.type;
+  const proxyType = subject === 'text' ? TEXT : { ...of.type, stored: undefined };
   const inner: Term = WITHOUT_SQL.includes(modifier)
     ? { kind: 'sortProxy', modifier, ...over(`~${modifier}`, of, proxyType, path) }
     : of;

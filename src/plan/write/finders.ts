@@ -18,6 +18,7 @@ import {
 import { boundKeys, forEachKey, joinedOn, parentColumns, reach } from '../reach.js';
 import { sortKey } from '../read/order.js';
 import { columnsOf, type Opened } from '../scope.js';
+import { withShapedFilters } from '../shapes/filters.js';
 import type { Finder, WritableRelation } from './write-plan.js';
 
 /** `hold` is for a row that does not change itself, but has to stay, as for its nested writes. */
@@ -88,7 +89,7 @@ export function finderOf(
   needed: readonly Column[] = [],
   { extra = [], compared = [] }: FinderOptions = {},
 ): Finder {
-  const { joins, where, scope, alias, tags } = opened;
+  const { joins, where, scope, alias, tags } = withShapedFilters(planner.settings.shapes, opened);
   const { table } = scope.access;
   const columns = [...new Set([...table.key, ...needed])];
   const locks = lock === 'change' ? undefined : privilegesOn(table, planner.role.databaseRole).locks;

@@ -8,11 +8,12 @@ import type { Level } from '../read/level.js';
 import { planLevel } from '../read/plan-level.js';
 import { readingOf } from '../read/rows.js';
 import { invalid, requireGrant } from '../refusals.js';
+import { partsWithin } from '../walk.js';
 import { byStoredKey } from './finders.js';
 import { mayReadBin, noKey, type WritePlanning } from './planning.js';
 
 import type { LiftedWrite } from '../lift.js';
-import type { ActionPlan, AnswerPlan } from './write-plan.js';
+import type { ActionPlan, AnswerPlan, OwnColumns } from './write-plan.js';
 
 /** Only `remove` answers rows that were in the bin before the write. The others' rows were live a moment ago. */
 function rowsToReturn(planning: WritePlanning, access: TableAccess, action: WriteAction): Use {
@@ -49,6 +50,20 @@ function showsKey(access: TableAccess, plan: ActionPlan): boolean {
   return key.length > 0 && (!isConditional || key.every((column) => access.readable.has(column.name)));
 }
 
+function ownColumnsOf(level: Level): OwnColumns | undefined {
+  if (
+    level.answer === 'page' ||
+    ![...level.fields.values()].every((field) => field.kind === 'value' && !field.after.length)
+  )
+    return undefined;
+  const { joins, where, columns } = level.select;
+  const [, table, ...others] = joins;
+  const hasSubquery = partsWithin([where, columns]).some((part) => part.kind !== 'field' && 'alias' in part);
+  return table && !others.length && !hasSubquery
+    ? { alias: table.source.alias, columns: columns.slice(1), where }
+    : undefined;
+}
+
 export function planAnswer(
   planning: WritePlanning,
   access: TableAccess,
@@ -56,11 +71,14 @@ export function planAnswer(
   plan: ActionPlan,
   { returning, expect }: LiftedWrite,
 ): AnswerPlan {
+  const level = returning && planReturning(planning, access, key, plan.action, returning, [key, 'returning']);
+  const isOneNewRow = plan.action === 'add' && plan.isPlain && plan.rows.length === 1 && !access.table.hasSideEffects;
   return {
     path: [key],
     table: access.table,
     showsKey: showsKey(access, plan),
     expect,
-    returning: returning && planReturning(planning, access, key, plan.action, returning, [key, 'returning']),
+    returning: level,
+    ownColumns: level && isOneNewRow ? ownColumnsOf(level) : undefined,
   };
 }

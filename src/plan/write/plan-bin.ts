@@ -4,8 +4,8 @@ import type { Path } from '../../errors.js';
 import { openTable } from '../open-table.js';
 import type { Planner } from '../planner.js';
 import { parentColumns } from '../reach.js';
+import { childrenOf, neighboursOf, planBulkCascade } from './bulk-cascade.js';
 import { byId, byRelation, type FinderFor, finderOf } from './finders.js';
-import { relatedColumns } from './link-columns.js';
 import { ifAllowed, type WritePlanning } from './planning.js';
 import type { BinSearch, Cascade, Finder, GivenRow, RemovePlan, RestorePlan, TrashPlan } from './write-plan.js';
 
@@ -44,9 +44,7 @@ function planCascade(
 ): Cascade {
   const cascade: Cascade = { children: [], neighbours: [] };
   planned.set(table, cascade);
-  const { cascadesTo = [], cascadesFrom = [] } = table.bin ?? {};
-  // The cascade does not enter a table that is hidden from the role.
-  for (const relation of cascadesTo.filter(({ target }) => planner.view.accessTo(target))) {
+  for (const relation of childrenOf(planner, table)) {
     const rows = byRelation(planner, relation, [], path, {
       actions: [action],
       trashed: action === 'restore' ? 'only' : undefined,
@@ -58,14 +56,7 @@ function planCascade(
       cascade: planned.get(relation.target) ?? planCascade(planner, relation.target, action, path, planned),
     });
   }
-  // The times only keep two cascades apart, so a table that the database does not let the role read is passed over.
-  const neighbours = (action === 'trash' ? [...cascadesTo, ...cascadesFrom] : []).filter((relation) =>
-    maySelect(
-      relation.target,
-      [relation.target.bin?.column as Column, ...relatedColumns(relation)],
-      planner.role.databaseRole,
-    ),
-  );
+  const neighbours = action === 'trash' ? neighboursOf(planner, table) : [];
   cascade.neighbours.push(...neighbours.map((relation) => ({ relation, find: stampFinder(planner, relation, path) })));
   return cascade;
 }
@@ -79,12 +70,14 @@ export interface Selection {
 
 export function planTrash(planner: Planner, { table, rows, find }: Selection, path: Path): TrashPlan {
   const action = 'trash';
-  return { action, rows, find: find(cascadeColumns(table)), cascade: planCascade(planner, table, action, path) };
+  const [cascade, bulk] = [planCascade(planner, table, action, path), planBulkCascade(planner, table, action, path)];
+  return { action, rows, find: find(cascadeColumns(table)), cascade, bulk };
 }
 
 export function planRestore(planner: Planner, { table, rows, find }: Selection, path: Path): RestorePlan {
   const action = 'restore';
-  return { action, rows, find: find(cascadeColumns(table)), cascade: planCascade(planner, table, action, path) };
+  const [cascade, bulk] = [planCascade(planner, table, action, path), planBulkCascade(planner, table, action, path)];
+  return { action, rows, find: find(cascadeColumns(table)), cascade, bulk };
 }
 
 /** Fetches the table's foreign keys to itself too, so that children can be deleted before their parents. */

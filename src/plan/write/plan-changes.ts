@@ -81,12 +81,11 @@ export function planAdd(
   }
   const nested = planNested(planning, site, given, NESTED_VERBS.add);
   complete(planning, site, 'add', rows);
-  return {
-    action: 'add',
-    rows,
-    nested,
-    saving: planSaving(planning, access, 'add', rows, [...needed, ...linkColumnsOf(nested)], path),
-  };
+  const saving = planSaving(planning, access, 'add', rows, [...needed, ...linkColumnsOf(nested)], path);
+  const { key, diverts, privileges } = access.table;
+  const answersKeys = planning.insertReturns && key.length > 0 && !diverts.inserts && !privileges.size;
+  const isPlain = answersKeys && !nested.length && !saving.withinRule && !saving.validate;
+  return { action: 'add', rows, nested, saving, isPlain };
 }
 
 export function fillIn(row: DraftRow, filled: Values): void {

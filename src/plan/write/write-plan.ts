@@ -2,7 +2,7 @@
 import type { Column, ColumnsRelation, JunctionRelation, Table } from '../../catalog/catalog.js';
 import type { ErrorDetail, Path } from '../../errors.js';
 import type { Stored } from '../../values/column-type.js';
-import type { Bindings, Select } from '../query.js';
+import type { Bindings, Condition, Expression, Rows, Select } from '../query.js';
 import type { Level } from '../read/level.js';
 import type { PENDING } from '../slots.js';
 
@@ -98,6 +98,8 @@ export interface JunctionPlan {
 export interface AddPlan {
   readonly action: 'add';
   readonly rows: readonly GivenRow[];
+  /** Whether its INSERTs are all that it takes: they answer the keys, and nothing is checked or linked afterwards. */
+  readonly isPlain: boolean;
   readonly saving: SavePlan;
   readonly nested: readonly NestedWrite[];
 }
@@ -135,6 +137,27 @@ export interface Cascade {
   readonly neighbours: { readonly relation: ColumnsRelation; readonly find: Finder }[];
 }
 
+/** One UPDATE of a cascade that does not fetch its rows. Its bound keys are these columns of the first rows. */
+export interface BulkStep {
+  readonly table: Table;
+  readonly rootColumns: readonly Column[];
+  /** The rows' parents, and then the table. */
+  readonly rows: Rows;
+}
+
+export interface BulkCascade {
+  /** Children come before their parents, by which they are found. */
+  readonly steps: readonly BulkStep[];
+  /** As `neighbours`, for the rows that the steps will reach. */
+  readonly stamps: readonly {
+    readonly table: Table;
+    readonly rootColumns: readonly Column[];
+    readonly select: Select;
+  }[];
+  /** Whether its rows count towards `limits.rowsWritten`. */
+  readonly isCounted: boolean;
+}
+
 /** The stored rows that `trash`, `restore` or `remove` is for. */
 export interface ChosenRows {
   readonly find: Finder;
@@ -145,11 +168,13 @@ export interface ChosenRows {
 export interface TrashPlan extends ChosenRows {
   readonly action: 'trash';
   readonly cascade: Cascade;
+  readonly bulk?: BulkCascade;
 }
 
 export interface RestorePlan extends ChosenRows {
   readonly action: 'restore';
   readonly cascade: Cascade;
+  readonly bulk?: BulkCascade;
 }
 
 export interface RemovePlan extends ChosenRows {
@@ -168,6 +193,16 @@ export interface AnswerPlan {
   readonly expect?: number;
   /** Reads the written rows by the table's key. */
   readonly returning?: Level;
+  /** Set if `returning` needs only the new row's own columns, so that its INSERT can answer them. */
+  readonly ownColumns?: OwnColumns;
+}
+
+export interface OwnColumns {
+  readonly alias: string;
+  /** Those of the level, without the first, which numbers the row. */
+  readonly columns: readonly Expression[];
+  /** Whether the role may read the row. */
+  readonly where: Condition;
 }
 
 /**

@@ -161,11 +161,26 @@ function relationsOf(schema: Schema, own: string) {
   return { ...relations, ...SPECIAL_RELATIONS[own] };
 }
 
-export function drawSchema(dice: Dice, rules = EVERY_RULE): Schema {
+export const sortableNames = ({ columns }: Table) =>
+  Object.keys(columns).filter((name) => !['json', 'boolean', 'stamp'].includes(columns[name].kind) && name !== 'mark');
+
+/** On most columns, and on each foreign key with some other column behind it. */
+function drawIndexes(dice: Dice, table: Table) {
+  const names = sortableNames(table);
+  const links = names.filter((name) => table.columns[name].refers);
+  const others = names.filter((name) => !links.includes(name));
+  const pairs = links.flatMap((link) => dice.some(others, 2, 3).map((name) => [link, name]));
+  return [...names.filter((name) => links.includes(name) || dice.chance(0.8)).map((name) => [name]), ...pairs];
+}
+
+export function drawSchema(dice: Dice, rules = EVERY_RULE, isIndexed = dice.chance(0.4)): Schema {
   const schema = drawTables(dice, rules);
   for (const [name, table] of Object.entries(schema)) table.relations = relationsOf(schema, name);
   for (const [name, children] of Object.entries({ team: ['team', 'task'], task: ['note', 'line'] })) {
     schema[name].cascade = children.filter((child) => schema[name].bin && schema[child].bin && dice.chance(0.8));
   }
+  const hasOneSpelling = dice.chance(0.4);
+  for (const table of Object.values(schema))
+    Object.assign(table, { hasOneSpelling, indexes: isIndexed ? drawIndexes(dice, table) : [] });
   return schema;
 }

@@ -15,7 +15,8 @@ const MOST_FAILURES = 8;
 
 /** How CASES is shared out, in hundredths. A case runs on every database. */
 const SHARES = {
-  reads: 22,
+  reads: 16,
+  shapes: 6,
   pages: 2,
   writes: 14,
   order: 2,

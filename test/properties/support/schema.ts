@@ -44,6 +44,10 @@ export interface Table {
   relations: Record<string, Relation>;
   bin?: string;
   cascade?: string[];
+  /** The columns of each index besides those of the keys. */
+  indexes?: string[][];
+  /** Whether SQLite's date-times all have the one spelling that the configuration declares. */
+  hasOneSpelling?: boolean;
 }
 
 /** Parents come before the tables that refer to them. */

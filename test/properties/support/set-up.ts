@@ -9,6 +9,7 @@ import {
   NOW,
   type Relation,
   type Schema,
+  type Table,
   YEAR_ONE,
 } from './schema.js';
 
@@ -24,6 +25,11 @@ export function literal(engine: Engine, value: any, { kind, zeroDates }: Column,
   if (value === YEAR_ONE && zeroDates && engine !== 'postgres') return quoted('0000-00-00 00:00:00');
   const spellings = [value.replace('T', ' ').slice(0, -6), value, value.replace('+00:00', 'Z')];
   return quoted(spellings[engine === 'sqlite' ? turn % 3 : 0]);
+}
+
+function withCaseless(engine: Engine, { columns }: Table, index: string[]) {
+  const isText = index.length === 1 && columns[index[0]].kind === 'text';
+  return isText && engine === 'sqlite' ? [index, `${index} collate nocase`] : [index];
 }
 
 export function createTables(engine: Engine, schema: Schema) {
@@ -58,7 +64,11 @@ export function createTables(engine: Engine, schema: Schema) {
       ...(generated ? [] : [`primary key (${table.key})`]),
       ...columns.flatMap(([name, column]) => constrain(name, column)),
     ];
-    return `create table ${name} (${parts})${generated ? startIds[engine](name) : ''}`;
+    const { indexes = [] } = table;
+    if (engine === 'mysql') parts.push(...indexes.map((index) => `index (${index})`));
+    const later = engine === 'mysql' ? [] : indexes.flatMap((index) => withCaseless(engine, table, index));
+    const creations = later.map((index, at) => `; create index ${name}_${at} on ${name} (${index})`);
+    return `create table ${name} (${parts})${generated ? startIds[engine](name) : ''}${creations.join('')}`;
   });
 }
 
@@ -84,13 +94,18 @@ function declarationOf(schema: Schema, own: string, name: string, relation: Rela
   return refers!.rule === 'declared' ? { from: table, on: { [far]: near } } : undefined;
 }
 
-export function configOf(schema: Schema): Config {
-  const tables = Object.entries(schema).map(([own, { bin, columns, cascade, relations }]) => {
+export function configOf(schema: Schema, engine: Engine = 'sqlite'): Config {
+  const tables = Object.entries(schema).map(([own, { bin, columns, cascade, relations, hasOneSpelling }]) => {
     const declared = Object.entries(relations)
       .map(([name, relation]) => [name, declarationOf(schema, own, name, relation)])
       .filter(([, declaration]) => declaration);
     const trash = bin && columns[bin].kind === 'boolean' ? { column: bin } : cascade?.length ? { cascade } : undefined;
-    return [own, { relations: Object.fromEntries(declared), ...(trash && { trash }) }];
+    const dated = Object.keys(columns).filter((name) => ['datetime', 'stamp'].includes(columns[name].kind));
+    const spelt = engine === 'sqlite' && hasOneSpelling ? dated.map((name) => [name, { stored: 'text' }]) : [];
+    return [
+      own,
+      { columns: Object.fromEntries(spelt), relations: Object.fromEntries(declared), ...(trash && { trash }) },
+    ];
   });
   return { secret: 'the-same-secret-for-every-gateway-here', tables: Object.fromEntries(tables) };
 }

@@ -4,7 +4,7 @@ import { fromJavaScript } from '../../../src/language/json/from-javascript.js';
 import { readJson } from '../../../src/language/json/read-json.js';
 import { openPipeline } from '../../../src/open-pipeline.js';
 import type { Pipeline } from '../../../src/pipeline.js';
-import type { SyntaxOverrides } from '../../../src/service/start.js';
+import type { Overrides } from '../../../src/service/start.js';
 import type { Caller, Config } from '../../../src/settings.js';
 import { createScratch, type Scratch } from '../../support/databases.js';
 import { ENGINES } from '../../support/engines.js';
@@ -44,10 +44,13 @@ function parse(text: string | null, kind: Kind) {
   return `${day}T${time}${fraction.replace(/\.?0*$/, '')}+00:00`;
 }
 
+/** With these, a handful of rows reaches the shapes that are meant for many. */
+const SMALL_SIZES = { fewRows: 2, mostUnited: 4 };
+
 interface WorldOptions {
   search?: boolean;
   /** Adds a second MySQL world, whose gateway has these features switched off. */
-  overrides?: SyntaxOverrides;
+  overrides?: Overrides;
 }
 
 /** A gateway on the tables of a schema, whose rows are put in and read out behind its back. */
@@ -78,8 +81,8 @@ export class World {
     const parts = [LOADER_SETTINGS[engine], ...drops, ...createTables(engine, schema)];
     await this.db.run([...parts, options.search && SEARCH_INDEX[engine]].filter(Boolean).join(';'));
     this.schema = schema;
-    const settings = { ...configOf(schema), ...config, database: this.db.url };
-    this.pipeline = await openPipeline(settings, () => {}, options.overrides);
+    const settings = { ...configOf(schema, engine), ...config, database: this.db.url };
+    this.pipeline = await openPipeline(settings, () => {}, { ...options.overrides, shapes: SMALL_SIZES });
   }
 
   /** `config` counts only beside a new schema. */
@@ -87,8 +90,9 @@ export class World {
     if (schema !== this.schema) await this.build(schema, config);
     const { tables, engine } = this;
     const inserts = tables.map(({ name, columns }) => {
+      const turnOf = (index: number) => (schema[name].hasOneSpelling ? 0 : index);
       const tuples = data[name].map(
-        (row, index) => `(${columns.map(([name, column]) => literal(engine, row[name], column, index))})`,
+        (row, index) => `(${columns.map(([name, column]) => literal(engine, row[name], column, turnOf(index)))})`,
       );
       return [name, tuples.length ? `insert into ${name} values ${tuples};` : ''];
     });

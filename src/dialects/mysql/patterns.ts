@@ -1,0 +1,43 @@
+// The exact test of a pattern converts its column, which no index serves. So a plain LIKE for the pattern's start comes
+// first, which under the column's own collation matches at least as much.
+import { isInAnIndex } from '../../catalog/catalog.js';
+import type { PatternStyle } from '../../plan/query.js';
+import { caselessPrefixesOf, literalPattern, prefixOf } from '../../values/like.js';
+import { exceedsCharset } from '../../values/texts.js';
+import { choose, joined, NOTHING, type Sql, sql } from '../fragment.js';
+import type { FromBindings, Subject, ValueSyntax } from '../syntax.js';
+
+/** Collations that take every ASCII letter for its capital, as a Turkish one does not. */
+const IGNORES_CASE =
+  /^(utf8(mb[34])?_(general|unicode(_520)?|0900_a[is]|uca1400_a[is])|latin1_swedish|ascii_general)_ci$/;
+/** Their ranges are known to hold every text that starts with a prefix. */
+const USUAL_CHARSET = /^(utf8(mb[34])?|latin1|ascii)$/;
+
+/** Ends in `and`, unless it is empty. */
+export function indexedStart(
+  values: ValueSyntax,
+  { sql: column, type, home }: Subject,
+  style: PatternStyle,
+  read: FromBindings<string | null>,
+): Sql {
+  const { kind, charset = '', collation = '', sqlType } = type;
+  const isUsual = kind === 'text' && sqlType !== 'set' && sqlType !== 'enum' && USUAL_CHARSET.test(charset);
+  if (!home || !isUsual || !isInAnIndex(home.table, home.column)) return NOTHING;
+  if (style === 'ilike' && !IGNORES_CASE.test(collation)) return NOTHING;
+  const prefixes: FromBindings<string[]> = (bindings) =>
+    (style === 'ilike' ? caselessPrefixesOf(read(bindings)) : [prefixOf(read(bindings))]).filter(
+      (prefix) => prefix && !exceedsCharset(charset, prefix),
+    );
+  const startsWith = (index: number): Sql =>
+    sql`${column} like ${values.value(type, (bindings) => `${literalPattern(prefixes(bindings)[index] ?? '')}%`)}`;
+  return choose(
+    (bindings) => prefixes(bindings).length,
+    (count) =>
+      count
+        ? sql`(${joined(
+            Array.from({ length: count }, (_, index) => startsWith(index)),
+            ' or ',
+          )}) and `
+        : NOTHING,
+  );
+}

@@ -1,0 +1,124 @@
+// An order by a parent's column is a subquery for each row of the table. With an index on that column, the first rows
+// are among the children of the first parents, and among the rows that have no value to sort by.
+import { INTEGER } from '../../values/column-type.js';
+import type { PlanSettings } from '../planner.js';
+import {
+  allSame,
+  and,
+  columnOf,
+  compare,
+  type Condition,
+  type Expression,
+  from,
+  isNull,
+  isNullable,
+  type Join,
+  narrowed,
+  not,
+  number,
+  same,
+  type Select,
+  type SortKey,
+  sum,
+  TRUE,
+  unionOf,
+} from '../query.js';
+import { replaced } from '../walk.js';
+import { correlationOf } from './correlation.js';
+import { isSought } from './filters.js';
+import { distinctValues, firstValues } from './first-values.js';
+import { columnIn, isSpeltFreely, keysInIndexOrder, leadsIndex, rowIdOf, type Scanned, scannedAt } from './indexes.js';
+
+/** The rows whose sort key is null: those without a foreign key, and those whose parent is gone, hidden or has none. */
+function rowsWithoutValue(scanned: Scanned, link: Expression, sortValue: Expression): Select[] {
+  const source = { kind: 'table', alias: scanned.alias, table: scanned.table } as const;
+  const columns = rowIdOf(scanned);
+  // The distinct keys come from the index, which most databases read by skipping from one to the next.
+  const links: Select = { joins: [from(source)], where: TRUE, columns: [link], distinct: true };
+  const linked = columnOf('links', 0, link);
+  const lost: Select = {
+    joins: [
+      from({ kind: 'select', alias: 'links', select: links }),
+      { source, on: same(link, linked), comesAfter: true },
+    ],
+    where: isNull(replaced(sortValue, link, linked)),
+    columns,
+  };
+  return isNullable(link) ? [lost, { joins: [from(source)], where: isNull(link), columns }] : [lost];
+}
+
+/** Runs a query only if the rows that have a value are too few to fill the answer. */
+function ifTooFew(values: Select, select: Select): Select {
+  const count: Expression = { kind: 'aggregate', name: 'count', type: INTEGER };
+  const counted = { joins: [from({ kind: 'select', alias: 'near', select: values })], where: TRUE, columns: [count] };
+  const wanted = number(values.limit ?? 0);
+  const isShort = compare(
+    columnOf('counted', 0, count),
+    '<',
+    values.limitPlus ? sum(wanted, values.limitPlus) : wanted,
+  );
+  return {
+    ...select,
+    joins: [
+      from({ kind: 'select', alias: 'counted', select: counted }),
+      ...select.joins.map((join) => ({ ...join, comesAfter: true })),
+    ],
+    where: and(isShort, select.where),
+  };
+}
+
+export function orderedByParent(
+  settings: PlanSettings,
+  scanned: Scanned,
+  select: Select,
+  key: SortKey,
+): Select | undefined {
+  const [table, ...others] = select.joins as [Join, ...Join[]];
+  if (key.of.kind !== 'subquery' || table.on !== TRUE || !scanned.table.rowId.length || isSought(select))
+    return undefined;
+  const [value] = key.of.select.columns as [Expression];
+  const tie = correlationOf(key.of.select, scanned.alias);
+  const parent = tie && tie.rows.joins.length === 1 ? scannedAt(tie.rows, tie.rows.joins[0]) : undefined;
+  const [link] = tie?.outer ?? [];
+  const parentKey = { ...key, of: value, nullable: false };
+  if (!tie || !parent || !link || tie.outer.length > 1 || key.of.select.limit !== undefined) return undefined;
+  if (!leadsIndex(scanned, columnIn(scanned, link)) || isSpeltFreely(settings, value)) return undefined;
+  if (!keysInIndexOrder(parent, [parentKey], settings.nullsSortHigh)) return undefined;
+
+  const [parents] = tie.rows.joins as [Join];
+  const children: Join = { source: table.source, on: allSame(tie.outer, tie.inner), comesAfter: true };
+  const isShown: Condition = and(tie.rows.where, not(isNull(value)));
+  const values = firstValues(
+    {
+      ...select,
+      joins: [parents, children, ...others.flatMap((join) => (join.optional ? [] : { ...join, comesAfter: true }))],
+      where: and(isShown, replaced(select.where, key.of, value)),
+    },
+    parentKey,
+  );
+  const isFirst = same(value, columnOf('firsts', 0, value));
+  const rowId = rowIdOf(scanned);
+  const withValue: Select = {
+    joins: [distinctValues('firsts', values), { source: parents.source, on: isFirst, comesAfter: true }, children],
+    where: isShown,
+    columns: rowId,
+  };
+  const without = rowsWithoutValue(scanned, link, key.of).map((rows) =>
+    key.nullsFirst ? rows : ifTooFew(values, rows),
+  );
+  const selects = [withValue, ...without];
+  if (!settings.shapes.ignoresLimit)
+    return narrowed(select, { kind: 'among', values: rowId, select: unionOf(selects), isShort: true });
+  const isCandidate = allSame(
+    rowId,
+    rowId.map((part, index) => columnOf('candidates', index, part)),
+  );
+  return {
+    ...select,
+    joins: [
+      from({ kind: 'union', alias: 'candidates', selects }),
+      { ...table, on: isCandidate, comesAfter: true },
+      ...others.map((join) => ({ ...join, comesAfter: true })),
+    ],
+  };
+}

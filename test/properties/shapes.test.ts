@@ -1,0 +1,85 @@
+import { ENGINES } from '../support/engines.js';
+import { drawData } from './generate/data.js';
+import { drawSchema } from './generate/schema.js';
+import { drawScreen } from './generate/screens.js';
+import { Reader } from './model/reader.js';
+import { holdsRows, lasting, property } from './support/check.js';
+import { assertSame } from './support/compare.js';
+import { Drawn } from './support/dice.js';
+import type { Row } from './support/schema.js';
+import { describeWorld, inEach, useWorlds, type World } from './support/world.js';
+
+/** How each shape shows in a database's SQL. */
+const SHAPES = {
+  sqlite: {
+    numbered: /row_number/,
+    subquery: /on \(t\d+\."\w+"(, t\d+\."\w+")*\) in \(select/,
+    listed: /and \(+t0\."\w+"\) in \(select/,
+    rowByRow: /limit 1\) is not null/,
+    united: / united/,
+    caseless: /collate nocase/,
+    bounded: / edge/,
+    parents: / candidates/,
+    totals: / totals/,
+  },
+  postgres: {
+    numbered: /row_number/,
+    lateral: /lateral/,
+    listed: /t0\."\w+"\) in \(select/,
+    rowByRow: /offset 0\)/,
+    united: / united/,
+    parents: /any\(array/,
+    totals: / totals/,
+    together: /cosmicql_part1/,
+  },
+  mysql: {
+    numbered: /row_number/,
+    union: / firstRows/,
+    listed: /t0\.`\w+`\) in \(select/,
+    rowByRow: /limit 1\) is not null/,
+    united: / united/,
+    ties: / firsts straight_join \S+ t0/,
+    parents: / candidates/,
+    totals: / totals/,
+  },
+};
+
+const worlds = useWorlds();
+const schemaOf = lasting('shapes', 1, (dice) => drawSchema(dice, undefined, dice.chance(0.85)));
+
+/** Answers the names of the shapes that the answers came from. */
+async function check(world: World, document: Row, reader: Reader) {
+  const [[name, read]] = Object.entries(document);
+  const { debug, ...actual } = await world.answer({ ...document, debug: true });
+  assertSame(`${world.label} differs from the model`, { [name]: reader.read(name, read) }, actual);
+  if (read.page && !read.page.last && actual[name].next) {
+    const next = await world.answer({ [name]: { ...read, page: { size: read.page.size, after: actual[name].next } } });
+    const expected = reader.read(name, { ...read, page: { size: read.page.size, offset: read.page.size } });
+    assertSame(`${world.label} has another second page than the model`, expected.rows, next[name].rows);
+  }
+  const sql = debug.statements.map((statement: Row) => statement.sql).join('\n');
+  const shown = Object.entries(SHAPES[world.engine]).filter(([, sign]) => sign.test(sql));
+  return holdsRows(actual) ? shown.map(([shape]) => `${world.engine} ${shape}`) : undefined;
+}
+
+property<Row>('every shape of a query answers as the model does, with and without indexes', {
+  share: 'shapes',
+  batchSize: 45,
+  telling: 0.6,
+  features: ENGINES.flatMap((engine) => Object.keys(SHAPES[engine]).map((shape) => `${engine} ${shape}`)),
+  async prepare(dice, batch) {
+    const schema = schemaOf(batch);
+    const data = drawData(dice, schema);
+    await inEach(worlds, (world) => world.load(schema, data));
+    return {
+      setting: describeWorld(schema, data),
+      cases: new Drawn((dice) => drawScreen({ dice, schema })),
+      async run(document) {
+        const shapes = await inEach(worlds, (world) =>
+          check(world, document, new Reader(schema, data, world.engine === 'postgres')),
+        );
+        return shapes[0] && shapes.flatMap((names) => names ?? []);
+      },
+    };
+  },
+});
