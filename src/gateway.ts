@@ -3,6 +3,7 @@ import { audienceOf, explainFault } from './database/explain-fault.js';
 import { DatabaseError } from './database/session.js';
 import { newUsage } from './database/transact.js';
 import { execute } from './document/execute.js';
+import { movableOf } from './document/movable.js';
 import { type PreparedDocument, prepareDocument } from './document/prepare-document.js';
 import { withRemoteRelations } from './document/remote-relations.js';
 import { asCosmicError } from './errors.js';
@@ -12,6 +13,7 @@ import { atMost } from './service/at-most.js';
 import { retryOnNewSchema } from './service/retry-on-new-schema.js';
 import { withSignInHint } from './service/sign-in-hint.js';
 import { limitsFor, type Service } from './service/start.js';
+import { giveWay, inTurns, LONG_TURN_MS } from './turns.js';
 
 export async function answerDocument(service: Service, document: unknown, options: RunOptions): Promise<Answer> {
   try {
@@ -24,7 +26,7 @@ export async function answerDocument(service: Service, document: unknown, option
     return await retryOnNewSchema(
       service.models,
       { timeoutMs, deadline: started + timeoutMs },
-      (model) => prepareDocument(model, document, options),
+      (model) => inTurns(prepareDocument(model, document, options)),
       (prepared, isRetry) => runPrepared(service, prepared, options, started, isRetry),
     );
   } catch (error) {
@@ -48,15 +50,17 @@ async function runPrepared(
   const planMs = performance.now() - started;
   const usage = newUsage();
   const transaction = { mode, timeoutMs, deadline: started + timeoutMs, usage, afresh: isRetry, onCancellable };
-  const mayUseReplica = !writes && !primary;
+  const placement = { mayUseReplica: !writes && !primary, movable: movableOf(prepared) };
+  if (planMs > LONG_TURN_MS) await giveWay();
 
-  const outcome = await servers.run(transaction, mayUseReplica, (session) => execute(session, prepared, usage));
+  const outcome = await servers.run(transaction, placement, (session) => execute(session, prepared, usage));
 
   const { json, results, remoteCalls, touched } = outcome;
   const wrote = mode === 'write' && results !== undefined;
   if (wrote) await afterCommit.run(prepared, results, touched);
   return {
     json: remoteCalls.isEmpty ? json : await withRemoteRelations(outcome, prepared, transaction),
+    long: remoteCalls.isEmpty ? outcome.long : undefined,
     tablesRead: () => touched.tablesRead,
     wrote,
     replayed: results === undefined,

@@ -15,8 +15,16 @@ export interface RunOptions {
 /** The names of some tables, or any table at all. */
 export type Tables = ReadonlySet<string> | 'unknown';
 
+export interface LongText {
+  readonly pieces: readonly string[];
+  /** In UTF-8. */
+  readonly bytes: number;
+}
+
 export interface Answer {
   readonly json: string;
+  /** The same text, if it is long. */
+  readonly long?: LongText;
   /** The tables whose rows the answer depends on. */
   tablesRead(): Tables;
   /** Whether writes were committed. */

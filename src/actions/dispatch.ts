@@ -1,4 +1,5 @@
 import { add } from './add.js';
+import type { JsonText } from './answer/json-text.js';
 import { fixOrAdd } from './fix-or-add.js';
 import { fix } from './fix.js';
 import { namedQuery, type NamedQueryStep } from './named-query.js';
@@ -12,7 +13,7 @@ import { trash } from './trash.js';
 export type Step = SelectStep | WriteStep | NamedQueryStep;
 
 /** Routes one key of a document to its action. Answers the key's result, as JSON text. */
-export function dispatch(run: Run, step: Step): Promise<string> {
+export function dispatch(run: Run, step: Step): Promise<JsonText> {
   switch (step.action) {
     case 'select':
       return select(run, step);

@@ -61,7 +61,7 @@ export async function fetchWithinLimits(
       bytes: mostBytes(run),
     });
   } catch (error) {
-    if (!(error instanceof Overflow) || error.of === 'time') throw error;
+    if (!(error instanceof Overflow) || error.of === 'time' || error.of === 'turn') throw error;
     throw limitExceeded(error.of === 'rows' ? 'rowsReturned' : 'responseBytes', run.tally.limits, path);
   }
 }

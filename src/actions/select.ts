@@ -1,12 +1,13 @@
+import type { JsonText } from './answer/json-text.js';
 import { queriesOfNextReads } from './answer/next-reads.js';
 import { fetchTogether, openingOf } from './answer/opening.js';
 import { withKnownVerdicts, withVerdicts } from './answer/probes.js';
-import { readLevel } from './answer/read-level.js';
+import { readTopLevel } from './answer/read-level.js';
 import { type Run, sendAlong } from './run.js';
 import type { SelectStep } from './step.js';
 
 /** Reads a table with its relations: one statement at most for each level of the read, however many rows there are. */
-export async function select(run: Run, step: SelectStep): Promise<string> {
+export async function select(run: Run, step: SelectStep): Promise<JsonText> {
   const { level } = step;
   run.touched.read(level);
   const bindings = withKnownVerdicts(level, step.bindings) ?? (await withVerdicts(run, level, step.bindings));
@@ -16,6 +17,5 @@ export async function select(run: Run, step: SelectStep): Promise<string> {
     sendAlong(run, isAll ? queriesOfNextReads(run) : opening.queries.slice(1));
   }
   const prefetched = opening?.together && (await fetchTogether(run, level, opening));
-  const [json] = await readLevel(run, level, bindings, undefined, prefetched);
-  return json as string;
+  return readTopLevel(run, level, bindings, prefetched);
 }

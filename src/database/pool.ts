@@ -3,6 +3,7 @@ import type { Connection, ConnectionSettings, Dialect } from '../dialects/dialec
 import { CosmicError } from '../errors.js';
 import type { PoolLoad } from '../pipeline.js';
 import { DEFAULT_POOL, type PoolConfig } from '../settings.js';
+import { AsidePool } from './aside-pool.js';
 
 /** The documented methods of tarn, the pool that knex uses. */
 interface Tarn {
@@ -36,6 +37,8 @@ const RENEWAL_REST_MS = 1000;
 
 /** Connections to one database server. */
 export class Pool {
+  /** For an embedded database that the gateway has opened itself. */
+  aside?: AsidePool;
   private readonly attached = new WeakMap<object, Connection>();
   /** The connections that were first used after the last renewal. */
   private recent = new WeakSet<object>();
@@ -83,13 +86,18 @@ export class Pool {
       queue,
       true,
     );
+    const openAside = dialect.openAside?.bind(dialect, config);
+    opened.aside = openAside && new AsidePool(openAside);
     return opened;
   }
 
-  async acquire(): Promise<Lease> {
+  async acquire({ writes = false, isAside = false } = {}): Promise<Lease> {
     if (this.isClosed) throw new NoConnection('The gateway has been closed.');
-    if (this.tarn.numPendingAcquires() >= this.mostWaiting + this.chores + this.spare())
+    if (this.tarn.numPendingAcquires() + (this.aside?.waiting ?? 0) >= this.mostWaiting + this.chores + this.spare())
       throw new NoConnection('The server has more requests than it can take. Try again shortly.');
+    if (isAside && this.aside) return this.aside.acquire(writes);
+    const otherWriter = writes && this.aside?.whenWritable();
+    if (otherWriter) await otherWriter;
     let pooled: object | undefined;
     try {
       const driverConnection = (pooled = await this.tarn.acquire().promise);
@@ -128,6 +136,7 @@ export class Pool {
 
   async close(): Promise<void> {
     this.isClosed = true;
+    this.aside?.close();
     if (this.isOwn) await this.knex.destroy();
   }
 

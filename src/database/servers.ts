@@ -9,6 +9,7 @@ import type { Zone } from '../values/zone.js';
 import { NoConnection, Pool } from './pool.js';
 import { transactWrites } from './read-only-server.js';
 import { DatabaseError, type Session } from './session.js';
+import { type Movable, whereItFits } from './slow-work.js';
 import { transact, type Transaction, withSession } from './transact.js';
 
 const REPLICA_REST_MS = 5000;
@@ -23,6 +24,12 @@ export function rootMessage(error: unknown): string {
     : String(message)
         .replace(/\n[^]*/, '')
         .replace(/\/\/\S*@/, '//…@');
+}
+
+export interface Placement {
+  readonly mayUseReplica: boolean;
+  /** Set if the work can be run again from its start, and needs no Knex. */
+  readonly movable?: Movable;
 }
 
 /** The primary and its replicas. */
@@ -53,7 +60,11 @@ export class Servers {
   }
 
   /** Reads go to the replicas in turn, and to the primary while no replica is available. */
-  async run<T>(transaction: Transaction, mayUseReplica: boolean, work: (session: Session) => Promise<T>): Promise<T> {
+  async run<T>(
+    transaction: Transaction,
+    { mayUseReplica, movable }: Placement,
+    work: (session: Session) => Promise<T>,
+  ): Promise<T> {
     const replica = mayUseReplica && this.replicas.length ? this.nextReplica() : undefined;
     if (replica) {
       try {
@@ -66,7 +77,11 @@ export class Servers {
       }
     }
     const writes = transaction.mode === 'write' || transaction.mode === 'dryRun';
-    const result = await (writes ? transactWrites : transact)(this.primary, transaction, work);
+    const onPrimary = (placed: Transaction): Promise<T> =>
+      (writes ? transactWrites : transact)(this.primary, placed, work);
+    const result = await (movable && this.primary.aside?.isUsable
+      ? whereItFits(transaction, movable, onPrimary)
+      : onPrimary(transaction));
     this.lastAnswerAt = performance.now();
     return result;
   }

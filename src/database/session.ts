@@ -77,7 +77,7 @@ export class Session {
     readonly pool: Pool,
     lease: Lease,
     private readonly usage: Usage,
-    private readonly defaults: Pick<StatementOptions, 'deadline' | 'afresh'>,
+    private readonly defaults: Pick<StatementOptions, 'deadline' | 'afresh' | 'turnMs'>,
   ) {
     this.lease = lease;
   }
@@ -265,7 +265,7 @@ export class Session {
     options: Partial<StatementOptions>,
     now: number,
   ): Promise<StatementResult> {
-    const { deadline } = this.defaults;
+    const { deadline, turnMs } = this.defaults;
     const { rows = Infinity, bytes = Infinity, describe, onRow, afresh = this.defaults.afresh } = options;
     const { prelude } = this;
     const riders = statement.text === 'rollback' ? undefined : this.riders;
@@ -284,6 +284,7 @@ export class Session {
         bytes,
         describe,
         deadline,
+        turnMs,
         afresh,
         onRow,
         prelude,

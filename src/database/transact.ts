@@ -13,6 +13,9 @@ export interface Transaction {
   readonly usage: Usage;
   /** Whether to bypass prepared statements, because the schema has changed. */
   readonly afresh?: boolean;
+  /** On an embedded database: how long one statement may hold the main thread, or else whether to leave that. */
+  readonly turnMs?: number;
+  readonly isAside?: boolean;
   onCancellable?(cancel: () => void): void;
 }
 
@@ -94,7 +97,7 @@ function attempt<T>(pool: Pool, transaction: Transaction, work: (session: Sessio
     };
 
     const run = async (): Promise<void> => {
-      const lease = await pool.acquire();
+      const lease = await pool.acquire({ writes: mode === 'write' || mode === 'dryRun', isAside: transaction.isAside });
       if (isOver) return lease.release(true);
       usage.waitMs += performance.now() - asked;
       const open = (session = new Session(pool, lease, usage, transaction));

@@ -23,6 +23,8 @@ export interface StatementOptions {
   readonly bytes: number;
   /** By `performance.now()`, for a database that cannot be interrupted from outside. */
   readonly deadline: number;
+  /** For such a database, how long one statement may hold the thread. Beyond it `run` rejects with `Overflow`. */
+  readonly turnMs?: number;
   /** Takes each row as it arrives, in place of `Result.rows`, so that it need not be kept. It must not throw. */
   readonly onRow?: (row: Stored[]) => void;
   /** Statements to run first, in the same round trip. Only for a dialect that `pipelines`. */
@@ -44,7 +46,7 @@ export interface Riders {
 export const UNLIMITED: StatementOptions = { rows: Infinity, bytes: Infinity, deadline: Infinity };
 
 export class Overflow extends Error {
-  constructor(readonly of: 'rows' | 'bytes' | 'time') {
+  constructor(readonly of: 'rows' | 'bytes' | 'time' | 'turn') {
     super(`The statement ran out of ${of}.`);
   }
 }
@@ -90,6 +92,13 @@ export interface Connection {
   abandon(): boolean;
 }
 
+export interface AsideConnection extends Connection {
+  readonly isOpen: boolean;
+  /** Whether its reads keep other connections from committing. */
+  readonly blocksWriters: boolean;
+  close(): void;
+}
+
 export interface ConnectionSettings extends Pick<Config, 'preparedStatements' | 'tls' | 'schemas'> {
   /** Where the configuration names this server. */
   readonly path: Path;
@@ -123,6 +132,8 @@ export interface Dialect {
   /** From a URL or a file's path, or from the settings of an application's Knex instance. */
   knexConfig(database: string | Knex.Config, settings: ConnectionSettings): Promise<Knex.Config>;
   attach(driverConnection: unknown, settings: ConnectionSettings, knex: Knex): Promise<Connection>;
+  /** For an embedded database: opens a connection in a process of its own. */
+  openAside?(config: Knex.Config): Promise<AsideConnection>;
   syntax(ask: Ask, zone: Zone): Promise<Syntax>;
   readonly readSchema: ReadSchema;
   /** A text that is cheap to fetch, and changes whenever the schema does. */

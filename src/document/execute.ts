@@ -5,13 +5,15 @@ import { Touched } from '../actions/touched.js';
 import { audienceOf } from '../database/explain-fault.js';
 import type { Session, Usage } from '../database/session.js';
 import { writeJson } from '../language/json-value.js';
+import type { LongText } from '../pipeline.js';
 import { limitExceeded, Tally, withPagingHint } from '../plan/tally.js';
 import type { Config } from '../settings.js';
 import type { PreparedDocument } from './prepare-document.js';
-import { answerOf, type KeyResults, runKeys } from './run-keys.js';
+import { answerOf, type KeyResults, longAnswerOf, runKeys } from './run-keys.js';
 
 export interface Outcome {
   readonly json: string;
+  readonly long?: LongText;
   /** Absent when the answer was replayed from the idempotency table. */
   readonly results?: KeyResults;
   readonly remoteCalls: RemoteCalls;
@@ -60,8 +62,9 @@ export async function execute(session: Session, prepared: PreparedDocument, usag
   const json = answerOf(
     usage.log ? new Map([...results, ['debug', JSON.stringify({ statements: usage.log })]]) : results,
   );
+  const long = results.pieces && !usage.log ? await longAnswerOf(results) : undefined;
   // The tally counts characters. Each is three bytes at most, so only a long answer needs its bytes counted.
-  if (json.length * 3 > limits.responseBytes && Buffer.byteLength(json) > limits.responseBytes) {
+  if (json.length * 3 > limits.responseBytes && (long?.bytes ?? Buffer.byteLength(json)) > limits.responseBytes) {
     const refusal = limitExceeded('responseBytes', limits, []);
     throw prepared.keys.some(({ step }) => step.action === 'select') ? withPagingHint(refusal) : refusal;
   }
@@ -72,5 +75,5 @@ export async function execute(session: Session, prepared: PreparedDocument, usag
     await run.actAsCaller();
   }
   if (session.hasBeenLent) touched.anything();
-  return { json, results, remoteCalls, touched };
+  return { json, long, results, remoteCalls, touched };
 }

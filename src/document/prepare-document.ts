@@ -6,6 +6,7 @@ import type { Debug, Document } from '../language/document.js';
 import type { RunOptions } from '../pipeline.js';
 import { unsupported } from '../plan/refusals.js';
 import { Tally } from '../plan/tally.js';
+import type { Work } from '../turns.js';
 import { hasOperationHooks } from './hooks.js';
 import { IdempotencyRecord, requireIdempotencyTable } from './idempotency.js';
 import type { Model } from './model.js';
@@ -18,16 +19,16 @@ export interface PreparedDocument extends PreparedKeys {
   readonly record?: IdempotencyRecord;
 }
 
-export function prepareDocument(
+export function* prepareDocument(
   model: Model,
   document: Document,
   { caller, idempotencyKey, readOnly }: RunOptions,
   role = model.roles.named(caller.role),
-): PreparedDocument {
+): Work<PreparedDocument> {
   const debug = (document.debug ?? false) as Debug;
   if (debug && !role.debug)
     throw new CosmicError('forbidden', 'The role lacks the "debug" grant.', { path: ['debug'] });
-  const prepared = prepareKeys(
+  const prepared = yield* prepareKeys(
     { model, role, caller, tally: new Tally(role.limits), nowMs: Date.now(), isStored: false },
     document,
   );

@@ -7,6 +7,7 @@ import { targetOf } from '../named-queries/stored-document.js';
 import { unsupported } from '../plan/refusals.js';
 import { PENDING } from '../plan/slots.js';
 import { validationFailed } from '../plan/write/planning.js';
+import type { Work } from '../turns.js';
 import { CallTally } from './call-tally.js';
 import type { Entry, Preparation } from './preparation.js';
 import { prepareStep } from './prepare-step.js';
@@ -47,7 +48,7 @@ export function remoteInWrite(key: string): CosmicError {
   );
 }
 
-export function prepareKeys(preparation: Preparation, document: Document): PreparedKeys {
+export function* prepareKeys(preparation: Preparation, document: Document): Work<PreparedKeys> {
   const keys: PreparedKey[] = [];
   const earlier: string[] = [];
   let failures: ErrorDetail[] = [];
@@ -57,7 +58,7 @@ export function prepareKeys(preparation: Preparation, document: Document): Prepa
     const callTally = targetOf(key, entry.operation).startsWith('@') ? new CallTally(preparation.tally) : undefined;
     let isWaiting = false;
     try {
-      const step = prepareStep(
+      const step = yield* prepareStep(
         callTally ? { ...preparation, tally: callTally } : preparation,
         entry,
         (reference, path) => {

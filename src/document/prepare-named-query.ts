@@ -14,6 +14,7 @@ import {
 
 import { didYouMean } from '../language/suggest.js';
 import { PENDING, type RequestInput, requiredClaim } from '../plan/slots.js';
+import { atOnce } from '../turns.js';
 import type { Entry, Preparation } from './preparation.js';
 import { prepareKeys } from './prepare-keys.js';
 
@@ -33,7 +34,7 @@ function prepareStoredDocument(
   );
   try {
     checkDocument(filled.document);
-    const prepared = prepareKeys({ ...preparation, isStored: true }, filled.document);
+    const prepared = atOnce(prepareKeys({ ...preparation, isStored: true }, filled.document));
     return { form: 'document', filled, prepared, isLoneOperation: isLoneOperation(stored) };
   } catch (error) {
     throw asCallersError(error, filled, path);

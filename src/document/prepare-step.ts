@@ -12,6 +12,7 @@ import { planRead } from '../plan/read/plan-read.js';
 import { unknownTable } from '../plan/refusals.js';
 import type { RequestInput } from '../plan/slots.js';
 import { planWrite } from '../plan/write/plan-write.js';
+import type { Work } from '../turns.js';
 import type { Entry, Preparation, Resolve } from './preparation.js';
 import { prepareNamedQuery } from './prepare-named-query.js';
 
@@ -39,17 +40,17 @@ function prepareSelect(
   return { action: 'select', table: access.table.name, writes: false, isOneSelect, usesResolvers, level, bindings };
 }
 
-function prepareWrite(
+function* prepareWrite(
   { model, role, tally }: Preparation,
   access: TableAccess,
   action: WriteAction,
   { key, operation }: Entry,
   lifter: Lifter,
   request: RequestInput,
-): WriteStep {
+): Work<WriteStep> {
   const lifted = lifter.write(operation, [key]);
   const planner = new Planner(model.planSettings, role);
-  const plan = planWrite(
+  const plan = yield* planWrite(
     { planner, request, tally, failures: [], ...model.writeSettings },
     access,
     key,
@@ -70,7 +71,7 @@ function accessNamed({ role, isStored }: Preparation, name: string, path: Path):
 }
 
 /** Checks and plans one key of a document: an `@query`, a write if it holds an action, and else a read. */
-export function prepareStep(preparation: Preparation, entry: Entry, resolve: Resolve): Step {
+export function* prepareStep(preparation: Preparation, entry: Entry, resolve: Resolve): Work<Step> {
   const { caller, tally, nowMs } = preparation;
   const { key, operation } = entry;
   const [name, path] = operation.from === undefined ? [key, [key]] : [operation.from, [key, 'from']];
@@ -81,6 +82,6 @@ export function prepareStep(preparation: Preparation, entry: Entry, resolve: Res
   const access = accessNamed(preparation, name, path);
   const action = writeActionOf(operation);
   return action
-    ? prepareWrite(preparation, access, action, entry, lifter, request)
+    ? yield* prepareWrite(preparation, access, action, entry, lifter, request)
     : prepareSelect(preparation, access, entry, lifter, request);
 }

@@ -1,17 +1,25 @@
+import { type JsonText, wholeText } from '../actions/answer/json-text.js';
 import { dispatch, type Step } from '../actions/dispatch.js';
 import type { Run } from '../actions/run.js';
 import { explainFault, isDocumentFault } from '../database/explain-fault.js';
 import { DatabaseError } from '../database/session.js';
 import { located } from '../errors.js';
+import type { LongText } from '../pipeline.js';
 import { AnswerTooLarge, Tally, withPagingHint } from '../plan/tally.js';
 import type { Hooks } from '../settings.js';
+import { atOnce, forEachInTurns } from '../turns.js';
 import { afterOperation, beforeOperation, hasOperationHooks } from './hooks.js';
 import { type PreparedKey, type PreparedKeys, remoteInWrite } from './prepare-keys.js';
 import { prepareStep } from './prepare-step.js';
 import { referencesIn } from './references.js';
 
 /** Response key → JSON text. */
-export type KeyResults = Map<string, string>;
+export class KeyResults extends Map<string, string> {
+  /** For the long ones among them. */
+  pieces?: Map<string, readonly string[]>;
+}
+
+const PIECES_PER_TURN = 128;
 
 function answersIds(keys: readonly PreparedKey[], responseKey: string): boolean {
   const step = keys.find(({ entry }) => entry.responseKey === responseKey)?.step;
@@ -29,15 +37,17 @@ async function runKey(
   { preparation, keys }: PreparedKeys,
   prepared: PreparedKey,
   results: KeyResults,
-): Promise<string> {
+): Promise<JsonText> {
   const { hooks } = preparation.model.config;
   let { entry, step } = prepared;
   if (hooks?.beforeOperation) entry = await beforeOperation(hooks, run, entry, step);
   if (prepared.isWaiting || entry !== prepared.entry) {
-    step = prepareStep(
-      { ...preparation, tally: prepared.callTally?.givenBack() ?? new Tally(preparation.role.limits) },
-      entry,
-      referencesIn(results, run.tally.limits, run.remoteCalls, (key) => answersIds(keys, key)),
+    step = atOnce(
+      prepareStep(
+        { ...preparation, tally: prepared.callTally?.givenBack() ?? new Tally(preparation.role.limits) },
+        entry,
+        referencesIn(results, run.tally.limits, run.remoteCalls, (key) => answersIds(keys, key)),
+      ),
     );
     if (step.usesResolvers && run.writes && prepared.callTally) throw remoteInWrite(entry.key);
     if ((step.writes && !run.writes) || (step.usesResolvers && run.writes))
@@ -45,17 +55,19 @@ async function runKey(
   }
   const hasOthers = keys.length > 1 || run.nextSteps.length > 0;
   const json = await dispatch(hasOthers ? { ...run, nextSteps: stepsAfter(prepared, keys, hooks) } : run, step);
-  return hooks?.afterOperation ? afterOperation(hooks, run, entry, step, json) : json;
+  return hooks?.afterOperation ? afterOperation(hooks, run, entry, step, wholeText(json)) : json;
 }
 
 /** Runs the keys in written order, so that each key sees the writes before it. */
 export async function runKeys(run: Run, document: PreparedKeys): Promise<KeyResults> {
   const { preparation, keys } = document;
-  const results: KeyResults = new Map();
+  const results = new KeyResults();
   for (const prepared of keys) {
     const { key, responseKey } = prepared.entry;
     try {
-      const json = await runKey(run, document, prepared, results);
+      const text = await runKey(run, document, prepared, results);
+      const json = wholeText(text);
+      if (typeof text !== 'string') (results.pieces ??= new Map()).set(responseKey, text);
       // A stored document's results are counted as the result of its call.
       if (!preparation.isStored) run.tally.count('responseBytes', json.length, [key]);
       results.set(responseKey, json);
@@ -69,8 +81,21 @@ export async function runKeys(run: Run, document: PreparedKeys): Promise<KeyResu
   return results;
 }
 
-export function answerOf(results: KeyResults): string {
+export function answerOf(results: ReadonlyMap<string, string>): string {
   let members = '';
   for (const [key, json] of results) members += `${members && ','}${JSON.stringify(key)}:${json}`;
   return `{${members}}`;
+}
+
+/** The text of `answerOf` in pieces, if a result is long. */
+export async function longAnswerOf(results: KeyResults): Promise<LongText | undefined> {
+  if (!results.pieces) return undefined;
+  const members = [...results].map(([key, json], index) => [
+    `${index ? ',' : '{'}${JSON.stringify(key)}:`,
+    results.pieces?.get(key) ?? json,
+  ]);
+  const pieces = [...members.flat(2), '}'];
+  let bytes = 0;
+  await forEachInTurns(pieces, (piece) => (bytes += Buffer.byteLength(piece)), PIECES_PER_TURN);
+  return { pieces, bytes };
 }

@@ -2,7 +2,10 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { performance } from 'node:perf_hooks';
 import { finished } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { asCosmicError, type CosmicError } from '../errors.js';
+import type { LongText } from '../pipeline.js';
 import { type Logger, traceOf } from './monitoring/logger.js';
 import type { Metrics, RequestOutcome, RouteName } from './monitoring/metrics.js';
 import type { BrowserHeaders, Headers } from './response/browser-headers.js';
@@ -28,6 +31,7 @@ const HEADERS_BY_STATUS: Partial<Record<number, Headers>> = {
 };
 const SANE_REQUEST_ID = /^[\w.:;=+/@|-]{1,128}$/;
 const LARGE_BODY_BYTES = 16_384;
+const BYTES_PER_WRITE = 262_144;
 const UPLOAD_GRACE_MS = 30_000;
 
 /** One request and its response, which is logged and counted once. */
@@ -59,11 +63,17 @@ export class Exchange {
   send(type: string, body: string | Buffer, headers = NO_HEADERS): void {
     const length = Buffer.byteLength(body);
     this.writeHead(200, headers, type, length);
-    // At shutdown Node closes a connection whose response has ended, even if bytes are still being sent. So a large
-    // response is ended only once it has been flushed.
-    if (length > LARGE_BODY_BYTES) this.response.write(body, () => this.response.end());
+    if (length > LARGE_BODY_BYTES) this.endOnceFlushed(body);
     else this.response.end(body);
     this.record('ok', 200);
+  }
+
+  async sendInPieces(type: string, { pieces, bytes }: LongText, headers = NO_HEADERS): Promise<void> {
+    this.writeHead(200, headers, type, bytes);
+    this.record('ok', 200);
+    // A failure here is the client's going away.
+    await pipeline(inWrites(pieces.slice(0, -1)), this.response, { end: false }).catch(() => undefined);
+    if (!this.hungUp) this.endOnceFlushed(pieces.at(-1) ?? '');
   }
 
   sendEmpty(status: number, headers: Headers): void {
@@ -89,6 +99,11 @@ export class Exchange {
       this.endAfterUpload(body);
     }
     this.record(error.code, error.status, error);
+  }
+
+  /** At shutdown Node closes a connection whose response has ended, even if bytes are still being sent. */
+  private endOnceFlushed(last: string | Buffer): void {
+    this.response.write(last, () => this.response.end());
   }
 
   private writeHead(status: number, extra: Headers, type?: string, length?: number): void {
@@ -128,6 +143,19 @@ export class Exchange {
     const cause = level === 'error' && error?.cause !== undefined ? traceOf(error.cause) : undefined;
     logger[level]({ ...line, ms: Math.round(ms * 10) / 10, cause }, 'request');
   }
+}
+
+async function* inWrites(pieces: readonly string[]): AsyncGenerator<string> {
+  let waiting = '';
+  for (const piece of pieces) {
+    waiting += piece;
+    if (waiting.length < BYTES_PER_WRITE) continue;
+    yield waiting;
+    waiting = '';
+    // A quick client would otherwise leave no turn for other requests.
+    await nextTurn();
+  }
+  yield waiting;
 }
 
 function joinVary(lists: readonly (string | number | string[] | undefined)[]): string {

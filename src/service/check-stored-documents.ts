@@ -6,6 +6,7 @@ import { isList } from '../language/json-value.js';
 import type { QueryParameter } from '../named-queries/parameters.js';
 import { fillDocument, isLoneOperation, parameterAt } from '../named-queries/stored-document.js';
 import { Tally } from '../plan/tally.js';
+import { atOnce } from '../turns.js';
 
 /** Errors that lie in the stored document itself, whatever values its parameters have. */
 const MISTAKES: readonly ErrorCode[] = [
@@ -41,16 +42,18 @@ export function checkStoredDocuments(model: Model): void {
     );
     try {
       checkDocument(filled.document);
-      prepareKeys(
-        {
-          model,
-          role,
-          caller: { role: '', claims: {} },
-          tally: new Tally(role.limits),
-          nowMs: Date.now(),
-          isStored: true,
-        },
-        filled.document,
+      atOnce(
+        prepareKeys(
+          {
+            model,
+            role,
+            caller: { role: '', claims: {} },
+            tally: new Tally(role.limits),
+            nowMs: Date.now(),
+            isStored: true,
+          },
+          filled.document,
+        ),
       );
     } catch (error) {
       if (!(error instanceof CosmicError)) throw error;

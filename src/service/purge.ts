@@ -14,6 +14,7 @@ import { readStoredJson } from '../language/json/read-json.js';
 import type { PurgeReport } from '../pipeline.js';
 import { DEFAULT_LIMITS } from '../settings.js';
 import { clockValue } from '../values/dates.js';
+import { atOnce } from '../turns.js';
 
 const BATCH = 1000;
 const BATCH_TIMEOUT_MS = 600_000;
@@ -104,7 +105,9 @@ export async function purgeTrash(
   const asOwner = { ...model, config: { ...model.config, hooks: undefined, rowLevelSecurity: false } };
   const owner = { ...model.owner, id: 'purge', limits: DEFAULT_LIMITS };
   const runOperation: RunOperation = async (operation) => {
-    const prepared = prepareDocument(asOwner, { result: operation }, { caller: { role: '', claims: {} } }, owner);
+    const prepared = atOnce(
+      prepareDocument(asOwner, { result: operation }, { caller: { role: '', claims: {} } }, owner),
+    );
     const { json } = await withSession(pool, prepared.mode, BATCH_TIMEOUT_MS, (session) =>
       execute(session, prepared, newUsage()),
     );

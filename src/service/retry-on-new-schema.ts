@@ -23,13 +23,13 @@ const SCHEMA_DEPENDENT: readonly ErrorCode[] = [
 export async function retryOnNewSchema(
   models: ModelLoader,
   { deadline, timeoutMs }: Pick<Transaction, 'deadline' | 'timeoutMs'>,
-  prepare: (model: Model) => PreparedDocument,
+  prepare: (model: Model) => Promise<PreparedDocument>,
   run: (prepared: PreparedDocument, isRetry: boolean) => Promise<Answer>,
 ): Promise<Answer> {
   const model = models.current;
   let prepared: PreparedDocument | undefined;
   try {
-    prepared = prepare(model);
+    prepared = await prepare(model);
     return await run(prepared, false);
   } catch (error) {
     const isStale = error instanceof DatabaseError && error.fault.kind === 'stale';
@@ -37,6 +37,6 @@ export async function retryOnNewSchema(
     if (!isStale && !isRefusedByPlan) throw error;
     if (!(await atMost(deadline - performance.now(), models.catchUp()))) throw isStale ? timedOut(timeoutMs) : error;
     if (isRefusedByPlan && models.current === model) throw error;
-    return run(prepare(models.current), true);
+    return run(await prepare(models.current), true);
   }
 }

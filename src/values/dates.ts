@@ -54,7 +54,9 @@ export function dateCodec(context: ValueContext): Codec {
   return { toJson: (stored) => asStored(storedDay(stored) ?? stored), toCompare: read, toStore: read };
 }
 
-const PLAIN_WALL_TIME = /^[1-9]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8]) (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d$/;
+/** A time that exists in every year, with its fraction less trailing zeros, and PostgreSQL's offset for UTC. */
+const PLAIN_TIME =
+  /^([1-9]\d{3}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)) ((?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d)(?:(\.\d{0,5}[1-9])0*|\.0+)?(\+00)?$/;
 
 export function dateTimeCodec(
   { zoned, stored: spelling = 'text', fractionDigits = MICROSECOND_DIGITS }: ColumnType,
@@ -90,9 +92,9 @@ export function dateTimeCodec(
 
   return {
     toJson(stored) {
-      if (needsNoShift && typeof stored === 'string' && PLAIN_WALL_TIME.test(stored)) {
-        return `"${stored.slice(0, 10)}T${stored.slice(11)}${fixedOffset}"`;
-      }
+      const plain = needsNoShift && typeof stored === 'string' ? PLAIN_TIME.exec(stored) : null;
+      if (plain && (!plain[4] || zone.fixedOffset === 0))
+        return `"${plain[1]}T${plain[2]}${plain[3] ?? ''}${fixedOffset}"`;
       const moment = readStoredMoment(stored);
       if (!moment) return asStored(stored);
       const isInstant = zoned || moment.offset !== undefined;

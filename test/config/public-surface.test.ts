@@ -172,7 +172,7 @@ test('configuration keys', () => {
       idempotency: 'expirySeconds',
       live: 'pollMs',
       metrics: 'port host',
-      table: 'key trash relations validate',
+      table: 'key trash relations validate columns',
       columnRelation: 'kind from on through match',
       polymorphicRelation: 'kind type id cases',
       jsonRelation: 'kind column columns relations',

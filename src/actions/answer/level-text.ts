@@ -24,6 +24,8 @@ const ROWS_PER_PIECE = 64;
  */
 export class LevelText {
   private readonly texts: string[];
+  /** Without parents: the text in parts, which a long answer is sent in. */
+  readonly pieces: string[] = [];
   private piece: string[] = [];
   private parent = 0;
   private written = 0;
@@ -85,8 +87,10 @@ export class LevelText {
 
   private flush(): void {
     if (!this.piece.length) return;
-    const earlier = this.texts[this.parent];
-    this.texts[this.parent] = (earlier && `${earlier},`) + this.piece.join(',');
+    const earlier = this.texts[this.parent] ?? '';
+    const text = (earlier && ',') + this.piece.join(',');
+    this.texts[this.parent] = earlier + text;
+    if (!this.hasParents) this.pieces.push(text);
     this.piece = [];
   }
 }

@@ -7,6 +7,7 @@ import { identityOf } from '../../values/codec.js';
 import { forEachInTurns } from '../../turns.js';
 import type { Stored } from '../../values/column-type.js';
 import { fetchWithinLimits, type Run } from '../run.js';
+import { type JsonText, LONG_TEXT } from './json-text.js';
 import type { Fetched } from './level-text.js';
 import { LevelText } from './level-text.js';
 import type { Prefetched } from './opening.js';
@@ -61,14 +62,41 @@ async function batchTexts(
   return placeOfRow.map((place) => texts[place] as string);
 }
 
-/** Answers one JSON text for each parent in `bindings.keys`, or a single text for a level without parents. */
+/** Answers one JSON text for each parent in `bindings.keys`. */
 export async function readLevel(
   run: Run,
   level: Level,
   bindings: Bindings,
-  weights: readonly number[] = [1],
+  weights: readonly number[],
   prefetched?: Prefetched,
 ): Promise<string[]> {
+  const { text, finish } = await encodeLevel(run, level, bindings, weights, prefetched);
+  return text.byParent().map(finish);
+}
+
+/** No JSON text holds this character. */
+const ROWS_MARK = '\0';
+
+export async function readTopLevel(
+  run: Run,
+  level: Level,
+  bindings: Bindings,
+  prefetched?: Prefetched,
+): Promise<JsonText> {
+  const { text, finish } = await encodeLevel(run, level, bindings, [1], prefetched);
+  const [rows = ''] = text.byParent();
+  if (rows.length < LONG_TEXT) return finish(rows, 0);
+  const [before = '', after = ''] = finish(ROWS_MARK, 0).split(ROWS_MARK);
+  return [before, ...text.pieces, after];
+}
+
+async function encodeLevel(
+  run: Run,
+  level: Level,
+  bindings: Bindings,
+  weights: readonly number[],
+  prefetched: Prefetched | undefined,
+): Promise<{ text: LevelText; finish: Fetched['finish'] }> {
   const encoder = rowEncoderOf(level);
   const text = new LevelText(encoder, weights, bindings.keys !== undefined, run.tally, level.path);
   const related = { batches: [] as string[][], remoteCalls: run.remoteCalls };
@@ -90,5 +118,5 @@ export async function readLevel(
     for (const field of encoder.batches)
       related.batches.push(await batchTexts(run, field, bindings, rows, text, prefetched));
   if (rows.length) await forEachInTurns(rows, (row) => text.write(row, related));
-  return text.byParent().map(finish);
+  return { text, finish };
 }

@@ -1,6 +1,7 @@
 // MariaDB runs several statements in one round trip if they stand in a block. Unlike the driver's setting for several
 // statements, that lets no SQL of the application's do the same.
 import type { Connection as Driver } from 'mysql2';
+import { pacing } from '../../turns.js';
 import type { Stored } from '../../values/column-type.js';
 import { Collector, RiderRows, type StatementOptions, type StatementResult } from '../dialect.js';
 import type { Statement } from '../fragment.js';
@@ -44,10 +45,12 @@ export function sendBlock(
     ridden,
   });
 
+  const pace = pacing(driver);
   const query = driver.query({ sql, rowsAsArray: true });
   query.on('fields', (fields?: unknown[]) => fields && ++place > 1 && riderRows?.endOne());
   query.on('result', (row: unknown) => {
     if (!Array.isArray(row)) return;
+    pace();
     if (place > 0) return riderRows?.add(row as Stored[]);
     if (place === 0) return void (count = Number(row[0]));
     const overflow = collector.add(row as Stored[]);

@@ -1,6 +1,7 @@
 import type { Knex } from 'knex';
 import driver, { type Connection as Driver, type FieldPacket, type ResultSetHeader } from 'mysql2';
 import { CosmicError } from '../../errors.js';
+import { pacing } from '../../turns.js';
 import type { Stored } from '../../values/column-type.js';
 import { writeOffset, type Zone } from '../../values/zone.js';
 import { askOn } from '../ask.js';
@@ -146,11 +147,13 @@ class MysqlConnection implements Connection {
       const starts: { fields: FieldPacket[]; row: number }[] = [];
       let header: ResultSetHeader | undefined;
 
+      const pace = pacing(this.driverConnection);
       this.fail = reject;
       const query = this.driverConnection.query({ sql: text, rowsAsArray: true });
       query.on('fields', (fields?: FieldPacket[]) => fields && starts.push({ fields, row: collector.rows.length }));
       query.on('result', (row: Stored[] | ResultSetHeader) => {
         if (!Array.isArray(row)) return void (header = row);
+        pace();
         const overflow = collector.add(row);
         if (overflow) reject(overflow);
       });

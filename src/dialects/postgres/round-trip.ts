@@ -1,4 +1,5 @@
 import type { FieldDef, Connection as Wire } from 'pg';
+import { pacing } from '../../turns.js';
 import type { Stored } from '../../values/column-type.js';
 import { Collector, RiderRows, type StatementOptions, type StatementResult } from '../dialect.js';
 import { type CustomQuery, failCopy } from '../driver-internals.js';
@@ -39,6 +40,7 @@ export class RoundTrip implements CustomQuery {
   /** Which statement the server is answering: the main one is 0, and those of the prelude come below it. */
   private place: number;
   private hasFailed = false;
+  private pace?: () => void;
 
   constructor(
     private readonly request: WireRequest,
@@ -59,6 +61,7 @@ export class RoundTrip implements CustomQuery {
       if (describe) wire.describe({ type: 'P', name: '' }, true);
       wire.execute({}, true);
     };
+    this.pace = pacing(wire.stream);
     wire.stream.cork();
     for (const old of toClose) wire.close({ type: 'S', name: old }, true);
     for (const command of prelude) send(command);
@@ -73,6 +76,7 @@ export class RoundTrip implements CustomQuery {
   }
 
   handleDataRow({ fields }: { fields: (string | null)[] }): void {
+    this.pace?.();
     if (this.place > 0) return this.riderRows?.add(fields);
     const overflow = this.hasFailed ? undefined : this.collector.add(fields);
     if (overflow) this.handleError(overflow);

@@ -29,7 +29,8 @@ export const statementSyntax: StatementSyntax = {
   sortWithNulls,
   // FOR NO KEY UPDATE is the weaker lock: other transactions can still insert rows that refer to the locked one.
   lock: (alias, toRemove) => sql` for ${raw(toRemove ? 'update' : 'no key update')} of ${alias}`,
-  batch: { values: 60_000, bytes: Infinity },
+  // A statement's values are spelt out in one go, while other requests wait.
+  batch: { values: 60_000, bytes: 1_000_000 },
   insertReturns: true,
 
   insert(table, columns, rows, hasReservedIds) {

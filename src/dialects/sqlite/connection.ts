@@ -3,15 +3,22 @@ import { LRUCache } from 'lru-cache';
 import type { Stored } from '../../values/column-type.js';
 import { Collector, type Connection, Overflow, type StatementOptions, type StatementResult } from '../dialect.js';
 import type { Statement } from '../fragment.js';
-import { columnType } from './column-types.js';
 import { registerFunctions } from './functions.js';
-import { BoundTuples, tuplesTable } from './values.js';
+import { type Ending, resultOf } from './result.js';
+import { type BoundTuples, isBoundTuples, tuplesTable } from './values.js';
 
 const KEPT_STATEMENTS = 300;
 /** The statement cache's size, in characters of SQL. A compiled statement takes many times the size of its text. */
 const KEPT_TEXT = 500_000;
 
-class SqliteConnection implements Connection {
+const ROWS_PER_LOOK = 512;
+
+export interface Running {
+  readonly rows: IterableIterator<Stored[]>;
+  end(): Ending;
+}
+
+export class SqliteConnection implements Connection {
   private readonly prepared = new LRUCache<string, Prepared>({
     max: KEPT_STATEMENTS,
     maxSize: KEPT_TEXT,
@@ -20,23 +27,52 @@ class SqliteConnection implements Connection {
   private readonly tableWidths = new Set<number>();
   private boundTuples: BoundTuples[] = [];
   private deadline = Infinity;
+  private turnEnd = Infinity;
 
   constructor(private readonly database: Database) {
-    registerFunctions(database, () => {
-      if (performance.now() > this.deadline) throw new Overflow('time');
-    });
+    registerFunctions(database, () => this.checkClock());
   }
 
   run(statement: Statement, values: readonly unknown[], options: StatementOptions): Promise<StatementResult> {
     return new Promise((resolve) => {
-      this.deadline = options.deadline;
       try {
-        resolve(this.runNow(statement.text, this.bindable(values), options));
+        const running = this.start(statement.text, values, options);
+        const collector = new Collector(options);
+        for (const row of running.rows) {
+          const overflow = collector.add(row);
+          if (overflow) throw overflow;
+          if (collector.count % ROWS_PER_LOOK === 0) this.checkClock();
+        }
+        resolve(resultOf(collector, running.end()));
       } finally {
-        this.boundTuples = [];
-        this.deadline = Infinity;
+        this.forget();
       }
     });
+  }
+
+  /** Starts a statement. Call `forget` once its rows have been read, or given up. */
+  start(
+    text: string,
+    values: readonly unknown[],
+    options: Pick<StatementOptions, 'deadline' | 'turnMs' | 'describe'>,
+  ): Running {
+    this.deadline = options.deadline;
+    this.turnEnd = options.turnMs === undefined ? Infinity : performance.now() + options.turnMs;
+    const bound = this.bindable(values);
+    const statement = this.prepare(text);
+    if (!statement.reader) {
+      const { changes } = statement.run(bound);
+      return { rows: [].values(), end: () => ({ changes, columns: [] }) };
+    }
+    return {
+      rows: statement.iterate(bound) as IterableIterator<Stored[]>,
+      end: () => ({ columns: options.describe ? statement.columns() : [] }),
+    };
+  }
+
+  forget(): void {
+    this.boundTuples = [];
+    this.deadline = this.turnEnd = Infinity;
   }
 
   isInTransaction(): boolean {
@@ -49,30 +85,16 @@ class SqliteConnection implements Connection {
     return true;
   }
 
-  private runNow(text: string, values: readonly unknown[], options: StatementOptions): StatementResult {
-    const statement = this.prepare(text);
-    const collector = new Collector(options);
-    const { rows } = collector;
-    if (!statement.reader)
-      return { rows, affected: statement.run(values).changes, names: [], types: () => Promise.resolve([]) };
-
-    for (const row of statement.iterate(values) as Iterable<Stored[]>) {
-      const overflow = collector.add(row);
-      if (overflow) throw overflow;
-    }
-    const columns = options.describe ? statement.columns() : [];
-    return {
-      rows,
-      affected: collector.count,
-      names: columns.map(({ name }) => name),
-      types: () => Promise.resolve(columns.map(({ type }) => columnType(type ?? ''))),
-    };
+  private checkClock(): void {
+    const now = performance.now();
+    if (now > this.deadline) throw new Overflow('time');
+    if (now > this.turnEnd) throw new Overflow('turn');
   }
 
   private bindable(values: readonly unknown[]): readonly unknown[] {
     // An insert passes all the values of its VALUES list as one array.
     if (Array.isArray(values[0])) return values[0];
-    return values.map((value) => (value instanceof BoundTuples ? this.handleOf(value) : value));
+    return values.map((value) => (isBoundTuples(value) ? this.handleOf(value) : value));
   }
 
   private prepare(text: string): Prepared {

@@ -1,5 +1,6 @@
 import type { Database } from 'better-sqlite3';
 import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { quoted, SetupError } from '../../errors.js';
 import { USUAL_SIZES } from '../../plan/shapes/traits.js';
 import type { Dialect } from '../dialect.js';
@@ -54,9 +55,16 @@ export const sqlite: Dialect = {
       connection.pragma('busy_timeout = 20');
       done(null, connection);
     };
-    return { client: 'better-sqlite3', connection: { filename }, useNullAsDefault: true, pool: { afterCreate } };
+    return {
+      client: 'better-sqlite3',
+      connection: { filename: resolve(filename) },
+      useNullAsDefault: true,
+      pool: { afterCreate },
+    };
   },
   attach: (database) => Promise.resolve(attach(database as Database)),
+  openAside: async ({ connection }) =>
+    (await import('./aside/connection.js')).openAside((connection as { filename: string }).filename),
   syntax: (_, zone) =>
     Promise.resolve({ ...valueSyntax, ...expressionSyntax(zone), ...searchSyntax, ...statementSyntax }),
   readSchema,

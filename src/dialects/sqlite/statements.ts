@@ -22,6 +22,12 @@ function valuesList(columns: readonly Column[], rows: readonly NewRow[]): Sql {
   return sql`values (${raw(tuples.join('),('))})${parameter(() => values, false)}`;
 }
 
+/**
+ * A running statement cannot be interrupted, but a function that it calls can throw. This one checks the deadline for
+ * about one row in 256.
+ */
+const watchdog = (columns: readonly Sql[]): Sql => sql`(random() & 255 or cosmicql_in_time(${joined(columns)}))`;
+
 // "or abort" overrides a table's own ON CONFLICT REPLACE or IGNORE, which would overwrite another row or drop this one.
 export const statementSyntax: StatementSyntax = {
   joinByKey: raw('cross join'),
@@ -32,9 +38,7 @@ export const statementSyntax: StatementSyntax = {
   existsRowByRow: (select) => sql`((${select} limit 1) is not null)`,
   sortWithNulls,
   lock: () => NOTHING,
-  // A running statement cannot be interrupted, but a function that it calls can throw. This one checks the deadline
-  // for about one row in 256.
-  watchdog: (columns) => sql`(random() & 255 or cosmicql_in_time(${joined(columns)}))`,
+  watchdog,
   batch: { values: 30_000, bytes: Infinity },
   insertReturns: true,
 
@@ -43,7 +47,7 @@ export const statementSyntax: StatementSyntax = {
   update: (table, tuples, assignments) =>
     sql`update or abort ${tableName(valueSyntax, table)} as t set ${setList(valueSyntax, assignments)} from ${tuples} k where ${keyMatch(valueSyntax, table.key)}`,
   updateJoined: ({ table, alias, others, where, assignment }) =>
-    sql`update or abort ${tableName(valueSyntax, table)} as ${alias} set ${setList(valueSyntax, [assignment])} from ${others} where ${where}`,
+    sql`update or abort ${tableName(valueSyntax, table)} as ${alias} set ${setList(valueSyntax, [assignment])} from ${others} where ${watchdog([sql`${alias}.${valueSyntax.name(assignment[0].sqlName)}`])} and ${where}`,
   updatedTable: NOTHING,
   remove: (table, key, keys) =>
     sql`delete from ${tableName(valueSyntax, table)} where (${columnNames(valueSyntax, key)}) in (select ${joined(key.map((_, index) => tupleColumn(index)))} from ${keyTuples(valueSyntax, key, keys)})`,

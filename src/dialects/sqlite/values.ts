@@ -8,12 +8,13 @@ import type { ValueSyntax } from '../syntax.js';
 export const tuplesTable = (width: number): string => `cosmicql_tuples_${width}`;
 
 /** The rows of a `tuples` virtual table. Each starts with its row number. */
-export class BoundTuples {
-  constructor(
-    readonly width: number,
-    readonly rows: readonly unknown[][],
-  ) {}
+export interface BoundTuples {
+  readonly width: number;
+  readonly rows: readonly unknown[][];
 }
+
+export const isBoundTuples = (value: unknown): value is BoundTuples =>
+  typeof value === 'object' && value !== null && 'width' in value;
 
 const inRange = (integer: bigint): bigint | number =>
   integer >= INT64_MIN && integer <= INT64_MAX ? integer : Number(integer);
@@ -50,7 +51,7 @@ export const valueSyntax: ValueSyntax = {
         types.forEach((type, column) => row.push(bindable(tuple[column] ?? null, type)));
         return row;
       });
-      return new BoundTuples(types.length, rows);
+      return { width: types.length, rows } satisfies BoundTuples;
     });
     const table = sql`${raw(tuplesTable(types.length))}(${handle})`;
     if (!types.some(({ kind }) => kind === 'binary')) return table;

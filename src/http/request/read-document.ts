@@ -4,11 +4,13 @@ import { CosmicError, type Path, quoted } from '../../errors.js';
 import { isList, isObject } from '../../language/json-value.js';
 import { decodeText } from '../../language/json/decode-text.js';
 import { fromJavaScript } from '../../language/json/from-javascript.js';
-import { readJson } from '../../language/json/read-json.js';
+import { checkedSurvey, parseSurveyed, readJson } from '../../language/json/read-json.js';
 import type { Limits } from '../../settings.js';
+import { giveWay } from '../../turns.js';
 import { bodyTooLarge, readBody } from './read-body.js';
 
 const JSON_MEDIA_TYPE = /^application\/([\w.!#$&^+-]+\+)?json$/;
+const BIG_BODY_BYTES = 1_000_000;
 const MOUNT_EARLIER = 'Mount gateway.router() before express.json() and other body parsers.';
 
 /** Reads the document from a request's body, even if an Express body parser has consumed the body already. */
@@ -16,7 +18,7 @@ export async function readDocument(request: IncomingMessage & { body?: unknown }
   const charset = jsonCharsetOf(request.headers['content-type']);
   const length = Number(request.headers['content-length']);
   if (length > limits.bodyBytes) throw bodyTooLarge(limits.bodyBytes);
-  if (!request.readableEnded) return readJson(textOf(await readBody(request, limits.bodyBytes), charset), limits);
+  if (!request.readableEnded) return parseBody(await readBody(request, limits.bodyBytes), charset, limits);
 
   // express.json() turns an empty body into {}.
   const body = length === 0 ? '' : request.body;
@@ -29,6 +31,18 @@ export async function readDocument(request: IncomingMessage & { body?: unknown }
   }
   const document = fromJavaScript(body, limits.depth);
   refuseRoundedNumbers(body, []);
+  return document;
+}
+
+async function parseBody(bytes: Buffer, charset: string | undefined, limits: Limits): Promise<unknown> {
+  if (bytes.length < BIG_BODY_BYTES) return readJson(textOf(bytes, charset), limits);
+  await giveWay();
+  const text = textOf(bytes, charset);
+  await giveWay();
+  const survey = checkedSurvey(text, limits);
+  await giveWay();
+  const document = parseSurveyed(text, survey);
+  await giveWay();
   return document;
 }
 

@@ -33,7 +33,8 @@ export class DocumentRoutes {
     const document = await readDocument(request, this.bodyLimits);
     if (wantsEvents(request)) return this.live.subscribe(exchange, identity, document);
     const answer = await this.run(exchange, identity, document, false);
-    exchange.send(JSON_TYPE, answer.json, headersOf(answer));
+    if (answer.long) await exchange.sendInPieces(JSON_TYPE, answer.long, headersOf(answer));
+    else exchange.send(JSON_TYPE, answer.json, headersOf(answer));
   }
 
   async get(exchange: Exchange, name: string, search: string): Promise<void> {

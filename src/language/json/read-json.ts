@@ -30,9 +30,17 @@ const NUMBERED: Allowance = {
  * Parses strict JSON. It refuses duplicate keys, and keeps exact numbers and key order. Omit `limits`
  * only for trusted text.
  */
-export function readJson(text: string, limits?: JsonLimits): unknown {
+export const readJson = (text: string, limits?: JsonLimits): unknown =>
+  parseSurveyed(text, checkedSurvey(text, limits));
+
+/** The two halves of `readJson`, for a text so long that other work should run in between. */
+export function checkedSurvey(text: string, limits?: JsonLimits): JsonSurvey {
   const survey = surveyJson(text, limits?.depth ?? Infinity);
   if (limits) checkLimits(text, survey, limits);
+  return survey;
+}
+
+export function parseSurveyed(text: string, survey: JsonSurvey): unknown {
   const value = survey.hasExactNumber || survey.numberedKeys > 0 ? undefined : parseNatively(text, survey.members);
   return value === undefined ? new ExactJsonParser(text).parse() : value;
 }

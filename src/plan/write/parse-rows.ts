@@ -6,6 +6,7 @@ import type { Stored } from '../../values/column-type.js';
 import { findRelation } from '../find-relation.js';
 import { invalid, unknownColumn } from '../refusals.js';
 import { operandOf, PENDING } from '../slots.js';
+import { endsTurn, type Work } from '../../turns.js';
 import type { WritePlanning } from './planning.js';
 import { RowValuesBuilder } from './row-values.js';
 import { idFrom, idPart, resolved, valueFor } from './values.js';
@@ -98,18 +99,18 @@ export interface RowForm {
   readonly preset?: Values;
 }
 
-export function parseRows(
+export function* parseRows(
   planning: WritePlanning,
   access: TableAccess,
   items: readonly Given[],
   { by, writesId, preset }: RowForm,
-): ParsedRows {
+): Work<ParsedRows> {
   const { table, known } = access;
   const relations = planning.planner.view.relationsOf(table);
   const nested: ParsedRows['nested'] = new Map();
 
   const values = new RowValuesBuilder();
-  const rows = items.map(({ value: object, path, owner }) => {
+  const parse = ({ value: object, path, owner }: Given): DraftRow => {
     if (!isObject(object)) throw invalid('Expected a row, as an object.', path);
     const row: DraftRow & { id: GivenRow['id'] } = { path, owner, values: NO_VALUES, id: NO_ID };
     for (const name of Object.keys(object)) {
@@ -130,6 +131,11 @@ export function parseRows(
     row.values = values.take();
     if (by.length) row.id = idOf(planning, by, object, path, preset);
     return row;
-  });
+  };
+  const rows: DraftRow[] = [];
+  for (const item of items) {
+    if (endsTurn(rows.length)) yield;
+    rows.push(parse(item));
+  }
   return { rows, nested };
 }

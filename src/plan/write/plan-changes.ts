@@ -10,6 +10,7 @@ import { type Condition, type Expression, number } from '../query.js';
 import { parentColumns } from '../reach.js';
 import { invalid, requireGrant } from '../refusals.js';
 import { PENDING } from '../slots.js';
+import type { Work } from '../../turns.js';
 import { byId, type FinderFor, finderOf, openWhole } from './finders.js';
 import { revealsOwnValues } from './link-grants.js';
 import { type DraftRow, type Given, parseRows } from './parse-rows.js';
@@ -64,17 +65,17 @@ export interface NestedAdd {
   readonly needed: readonly Column[];
 }
 
-export function planAdd(
+export function* planAdd(
   planning: WritePlanning,
   site: Site,
   items: readonly Given[],
   { filled, needed }: NestedAdd = { filled: new Map(), needed: [] },
-): AddPlan {
+): Work<AddPlan> {
   const { access, path } = site;
   requireGrant(access, 'add', path);
   checkWritable(access, path);
   planning.tally.count('rowsWritten', items.length, path);
-  const { rows, nested: given } = parseRows(planning, access, items, { by: [], writesId: true });
+  const { rows, nested: given } = yield* parseRows(planning, access, items, { by: [], writesId: true });
   for (const row of rows) {
     refuseIncrements(row);
     if (filled.size) fillIn(row, filled);
@@ -94,17 +95,17 @@ export function fillIn(row: DraftRow, filled: Values): void {
   row.values = new Map([...row.values, ...filled]);
 }
 
-export function planFix(
+export function* planFix(
   planning: WritePlanning,
   site: Site,
   items: readonly Given[],
   isConditional: boolean,
   find: FinderFor,
-): FixPlan {
+): Work<FixPlan> {
   const { access, path } = site;
   const by = isConditional ? [] : requireKey(access, path);
   planning.tally.count('rowsWritten', isConditional ? 0 : items.length, path);
-  const { rows, nested: given } = parseRows(planning, access, items, { by, writesId: false });
+  const { rows, nested: given } = yield* parseRows(planning, access, items, { by, writesId: false });
   if (!isConditional) checkNoRepeats(rows);
   else if (given.size) throw invalid('A nested write needs the id of the row that it stands in.', path);
   else if (!rows[0]?.values.size) throw invalid('"fix" names no column to change.', path);
@@ -124,17 +125,17 @@ export function planFix(
 
 const flag = (condition: Condition): Expression => ({ kind: 'case', cases: [[condition, number(1)]], type: INTEGER });
 
-export function planFixOrAdd(
+export function* planFixOrAdd(
   planning: WritePlanning,
   site: Site,
   items: readonly Given[],
   by: readonly Column[],
-): FixOrAddPlan {
+): Work<FixOrAddPlan> {
   const { planner } = planning;
   const { access, path } = site;
   requireGrant(access, 'fix', path);
   planning.tally.count('rowsWritten', items.length, path);
-  const { rows, nested: given } = parseRows(planning, access, items, {
+  const { rows, nested: given } = yield* parseRows(planning, access, items, {
     by,
     writesId: true,
     preset: setValues(planning, access, 'add', path),

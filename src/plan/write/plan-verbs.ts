@@ -7,6 +7,7 @@ import { ALREADY_REACHED, binOf, openTable, type Use } from '../open-table.js';
 import { parentColumns } from '../reach.js';
 import { requireGrant } from '../refusals.js';
 import { PENDING } from '../slots.js';
+import { atOnce } from '../../turns.js';
 import { byId, byRelation, byStoredKey, type FinderFor, finderFor, finderOf, type Lock } from './finders.js';
 import { allOf, holderOf, junctionColumns, linkValues, relatedColumns } from './link-columns.js';
 import { type Given, parseIds } from './parse-rows.js';
@@ -147,10 +148,12 @@ export function planBatch(verb: NestedVerb, batch: Batch): NestedWrite {
   const { planning, access, relation, items, path } = batch;
   switch (verb) {
     case 'add': {
-      const add = planAdd(planning, batch, items, {
-        filled: linkValues(relation),
-        needed: holderOf(relation) === 'related' ? [] : relatedColumns(relation),
-      });
+      const add = atOnce(
+        planAdd(planning, batch, items, {
+          filled: linkValues(relation),
+          needed: holderOf(relation) === 'related' ? [] : relatedColumns(relation),
+        }),
+      );
       return { verb, relation, rows: add.rows, add, pairing: pairingOf(batch) };
     }
     case 'link':
@@ -159,7 +162,7 @@ export function planBatch(verb: NestedVerb, batch: Batch): NestedWrite {
       return planUnlink(batch);
     case 'fix': {
       requireGrant(access, verb, path);
-      const fix = planFix(planning, batch, items, false, amongRelated(batch, { actions: [verb] }, 'change'));
+      const fix = atOnce(planFix(planning, batch, items, false, amongRelated(batch, { actions: [verb] }, 'change')));
       return { verb, relation, rows: fix.rows, fix };
     }
     case 'trash': {

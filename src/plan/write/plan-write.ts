@@ -5,6 +5,7 @@ import type { WriteAction } from '../../language/keys.js';
 import type { LiftedWrite } from '../lift.js';
 import { binOf } from '../open-table.js';
 import { requireGrant } from '../refusals.js';
+import type { Work } from '../../turns.js';
 import { findTarget, matchColumns, refuseChangeOfId, selectionOf, trashedToRemove } from './choose-rows.js';
 import type { Given } from './parse-rows.js';
 import { itemsOf } from './parse-rows.js';
@@ -14,13 +15,13 @@ import { planAdd, planFix, planFixOrAdd } from './plan-changes.js';
 import { checkWritable, validationFailed, type WritePlanning } from './planning.js';
 import type { ActionPlan, WritePlan } from './write-plan.js';
 
-function planAction(
+function* planAction(
   planning: WritePlanning,
   access: TableAccess,
   action: WriteAction,
   write: LiftedWrite,
   path: Path,
-): ActionPlan {
+): Work<ActionPlan> {
   const { planner } = planning;
   const { where, [action]: given } = write;
   const site = { access, path: [...path, action], depth: 0 };
@@ -31,19 +32,19 @@ function planAction(
 
   switch (action) {
     case 'add':
-      return planAdd(planning, site, rows());
+      return yield* planAdd(planning, site, rows());
     case 'fix': {
       const isConditional = isObject(given) && !visibleKey(access).some(({ name }) => Object.hasOwn(given, name));
       const find = findTarget(planner, { access, action, where, isConditional, path });
       const items = rows();
-      const plan = planFix(planning, site, items, isConditional, find);
+      const plan = yield* planFix(planning, site, items, isConditional, find);
       const [item, row] = [items[0], plan.rows[0]];
       if (where && !isConditional && item && row && items.length === 1)
         refuseChangeOfId(planning, access, item, row, where);
       return plan;
     }
     case 'fixOrAdd':
-      return planFixOrAdd(planning, site, rows(), matchColumns(access, write.by, path));
+      return yield* planFixOrAdd(planning, site, rows(), matchColumns(access, write.by, path));
     case 'trash':
       binOf(access.table, site.path);
       return planTrash(planner, selectionOf(planning, { access, action, where, path }, given), site.path);
@@ -60,14 +61,14 @@ function planAction(
 }
 
 /** Plans the write under one key of a document, and checks every value in it. */
-export function planWrite(
+export function* planWrite(
   planning: WritePlanning,
   access: TableAccess,
   key: string,
   action: WriteAction,
   write: LiftedWrite,
-): WritePlan {
-  const plan = planAction(planning, access, action, write, [key]);
+): Work<WritePlan> {
+  const plan = yield* planAction(planning, access, action, write, [key]);
   const answer = planAnswer(planning, access, key, plan, write);
   if (planning.failures.length) throw validationFailed(planning.failures);
   return { ...plan, answer, searchBin: binSearchOf(planning) };
