@@ -46,8 +46,14 @@ export const statementSyntax: StatementSyntax = {
     sql`insert or abort into ${tableName(valueSyntax, table)} (${columnNames(valueSyntax, columns)}) ${valuesList(columns, rows)}`,
   update: (table, tuples, assignments) =>
     sql`update or abort ${tableName(valueSyntax, table)} as t set ${setList(valueSyntax, assignments)} from ${tuples} k where ${keyMatch(valueSyntax, table.key)}`,
-  updateJoined: ({ table, alias, others, where, assignment }) =>
-    sql`update or abort ${tableName(valueSyntax, table)} as ${alias} set ${setList(valueSyntax, [assignment])} from ${others} where ${watchdog([sql`${alias}.${valueSyntax.name(assignment[0].sqlName)}`])} and ${where}`,
+  // In an UPDATE with FROM, the order of the tables cannot be fixed.
+  updateJoined({ table, alias, others, where, assignment }) {
+    const name = tableName(valueSyntax, table);
+    const ids = (table.rowId.length ? table.rowId : table.key).map(({ sqlName }) => valueSyntax.name(sqlName));
+    const found = ids.map((id) => sql`${alias}.${id}`);
+    const rows = sql`select ${joined(found)} from ${others} cross join ${name} ${alias} where ${watchdog(found)} and ${where}`;
+    return sql`update or abort ${name} set ${setList(valueSyntax, [assignment])} where (${joined(ids)}) in (${rows})`;
+  },
   updatedTable: NOTHING,
   remove: (table, key, keys) =>
     sql`delete from ${tableName(valueSyntax, table)} where (${columnNames(valueSyntax, key)}) in (select ${joined(key.map((_, index) => tupleColumn(index)))} from ${keyTuples(valueSyntax, key, keys)})`,
