@@ -1,3 +1,4 @@
+import { builtJson } from './answer/built-json.js';
 import type { JsonText } from './answer/json-text.js';
 import { queriesOfNextReads } from './answer/next-reads.js';
 import { fetchTogether, openingOf } from './answer/opening.js';
@@ -11,6 +12,9 @@ export async function select(run: Run, step: SelectStep): Promise<JsonText> {
   const { level } = step;
   run.touched.read(level);
   const bindings = withKnownVerdicts(level, step.bindings) ?? (await withVerdicts(run, level, step.bindings));
+  const building = builtJson(run, level, bindings);
+  const built = building && (await building);
+  if (built !== undefined) return built;
   const opening = run.session.pipelines ? openingOf(run.rendering, level, bindings) : undefined;
   if (opening?.queries.length) {
     const isAll = opening.isWhole && opening.queries.length === 1;

@@ -77,7 +77,9 @@ export class Session {
     readonly pool: Pool,
     lease: Lease,
     private readonly usage: Usage,
-    private readonly defaults: Pick<StatementOptions, 'deadline' | 'afresh' | 'turnMs'>,
+    private readonly defaults: Pick<StatementOptions, 'deadline' | 'afresh' | 'turnMs'> & {
+      readonly isAside?: boolean;
+    },
   ) {
     this.lease = lease;
   }
@@ -103,6 +105,19 @@ export class Session {
   /** Whether several statements can share a round trip. */
   get pipelines(): boolean {
     return this.pool.dialect.transaction.pipelines === true;
+  }
+
+  /**
+   * Whether work may be put aside while the transaction is open. Not on SQLite's main connection: nobody else could use
+   * it, and another connection in this thread would wait for its lock in vain.
+   */
+  get mayPause(): boolean {
+    return !this.pool.dialect.isEmbedded || this.isAside;
+  }
+
+  /** Whether its statements run in another process. */
+  get isAside(): boolean {
+    return this.defaults.isAside === true;
   }
 
   /** Whether the application's code has had the transaction, and so may have read or written any table. */
@@ -266,7 +281,7 @@ export class Session {
     now: number,
   ): Promise<StatementResult> {
     const { deadline, turnMs } = this.defaults;
-    const { rows = Infinity, bytes = Infinity, describe, onRow, afresh = this.defaults.afresh } = options;
+    const { rows = Infinity, bytes = Infinity, describe, onRow, building, afresh = this.defaults.afresh } = options;
     const { prelude } = this;
     const riders = statement.text === 'rollback' ? undefined : this.riders;
     this.riders = undefined;
@@ -285,6 +300,7 @@ export class Session {
         describe,
         deadline,
         turnMs,
+        building,
         afresh,
         onRow,
         prelude,

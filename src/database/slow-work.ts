@@ -8,32 +8,39 @@ import type { Transaction } from './transact.js';
 const TURN_MS = 40;
 
 export interface Movable {
-  /** Whether it is known to be long, or has statements that cannot be stopped in the main thread. */
+  /** Whether it is known to be long. */
   readonly isHeavy: boolean;
   /** Its cached plans, by which a slow document is recognised next time. */
   readonly plans: readonly object[];
+  /** Its named queries of SQL. Those cannot be stopped in the main thread, so they count as slow until one run is quick. */
+  readonly queries: readonly object[];
 }
 
-const slowPlans = new WeakSet<object>();
+const wasSlow = new WeakMap<object, boolean>();
 
 export async function whereItFits<T>(
   transaction: Transaction,
-  { isHeavy, plans }: Movable,
+  { isHeavy, plans, queries }: Movable,
   run: (transaction: Transaction) => Promise<T>,
 ): Promise<T> {
-  if (!isHeavy && !plans.some((plan) => slowPlans.has(plan))) {
+  const { usage } = transaction;
+  const remember = (known: readonly object[], isSlow: boolean): void =>
+    known.forEach((each) => wasSlow.set(each, isSlow));
+  if (!isHeavy && !plans.some((plan) => wasSlow.get(plan)) && !queries.some((query) => wasSlow.get(query) ?? true)) {
     try {
       return await run({ ...transaction, turnMs: TURN_MS });
     } catch (error) {
       if (!(error instanceof Overflow && error.of === 'turn')) throw error;
+    } finally {
+      if (usage.databaseMs > TURN_MS) remember(queries, true);
     }
   }
-  for (const plan of plans) slowPlans.add(plan);
-  const { usage } = transaction;
+  const known = [...plans, ...queries];
+  remember(known, true);
   const spentMs = usage.databaseMs;
   try {
     const result = await run({ ...transaction, isAside: true });
-    if (usage.databaseMs - spentMs < TURN_MS / 2) for (const plan of plans) slowPlans.delete(plan);
+    remember(known, usage.databaseMs - spentMs > TURN_MS / 2);
     return result;
   } catch (error) {
     if (!(error instanceof NoAside)) throw error;

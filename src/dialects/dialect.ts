@@ -3,7 +3,7 @@ import type { Path } from '../errors.js';
 import type { SortTraits } from '../plan/planner.js';
 import type { ShapeTraits } from '../plan/shapes/traits.js';
 import type { Config, DatabaseKind } from '../settings.js';
-import type { ValueTraits } from '../values/codec.js';
+import type { Codec, ValueTraits } from '../values/codec.js';
 import type { ColumnType, Stored } from '../values/column-type.js';
 import type { Zone } from '../values/zone.js';
 import type { ReadFault } from './fault.js';
@@ -25,6 +25,8 @@ export interface StatementOptions {
   readonly deadline: number;
   /** For such a database, how long one statement may hold the thread. Beyond it `run` rejects with `Overflow`. */
   readonly turnMs?: number;
+  /** For a statement that builds JSON: the codecs that it calls. If it takes long, `run` rejects with `GaveUp`. */
+  readonly building?: readonly Codec[];
   /** Takes each row as it arrives, in place of `Result.rows`, so that it need not be kept. It must not throw. */
   readonly onRow?: (row: Stored[]) => void;
   /** Statements to run first, in the same round trip. Only for a dialect that `pipelines`. */
@@ -50,6 +52,9 @@ export class Overflow extends Error {
     super(`The statement ran out of ${of}.`);
   }
 }
+
+/** A statement that builds JSON has found too much, and its rows should be fetched in the usual way. */
+export class GaveUp extends Error {}
 
 export interface ResultSet {
   readonly rows: Stored[][];

@@ -165,5 +165,14 @@ export interface StatementSyntax {
   readonly columnTypes: { readonly stamp: string; readonly longText: string };
 }
 
+/** For a database that writes JSON quicker than its rows can be fetched. */
+export interface JsonSyntax {
+  /** The JSON text of a selected value. `codec` is the place of its codec in the statement's `building`. */
+  value(of: Typed, codec: number): Sql;
+  concat(parts: readonly Sql[]): Sql;
+  /** An aggregate that joins texts with commas, and is null without any. */
+  joinRows(row: Sql): Sql;
+}
+
 /** All that differs between the databases' SQL. */
-export type Syntax = ValueSyntax & ExpressionSyntax & SearchSyntax & StatementSyntax;
+export type Syntax = ValueSyntax & ExpressionSyntax & SearchSyntax & StatementSyntax & { readonly json?: JsonSyntax };

@@ -62,7 +62,7 @@ export async function execute(session: Session, prepared: PreparedDocument, usag
   const json = answerOf(
     usage.log ? new Map([...results, ['debug', JSON.stringify({ statements: usage.log })]]) : results,
   );
-  const long = results.pieces && !usage.log ? await longAnswerOf(results) : undefined;
+  const long = results.pieces && !usage.log ? await longAnswerOf(run, results) : undefined;
   // The tally counts characters. Each is three bytes at most, so only a long answer needs its bytes counted.
   if (json.length * 3 > limits.responseBytes && (long?.bytes ?? Buffer.byteLength(json)) > limits.responseBytes) {
     const refusal = limitExceeded('responseBytes', limits, []);

@@ -14,14 +14,13 @@ function stepsOf({ keys }: PreparedKeys): Step[] {
 
 /** Undefined if the document runs code of the application's, which gets the main connection and must not run twice. */
 export function movableOf(document: PreparedKeys): Movable | undefined {
-  const { dialect, config } = document.preparation.model;
+  const { dialect, config, queries } = document.preparation.model;
   if (!dialect.isEmbedded || hasOperationHooks(config.hooks)) return undefined;
   const steps = stepsOf(document);
   if (steps.some((step) => step.action === 'namedQuery' && step.body.form !== 'sql')) return undefined;
   return {
-    isHeavy: steps.some(
-      (step) => step.action === 'namedQuery' || ('rows' in step && (step.rows?.length ?? 0) > MANY_ROWS),
-    ),
+    isHeavy: steps.some((step) => 'rows' in step && (step.rows?.length ?? 0) > MANY_ROWS),
     plans: steps.flatMap((step) => (step.action === 'select' ? step.level : [])),
+    queries: steps.flatMap((step) => (step.action === 'namedQuery' && queries.get(step.table.slice(1))) || []),
   };
 }

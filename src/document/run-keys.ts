@@ -88,7 +88,7 @@ export function answerOf(results: ReadonlyMap<string, string>): string {
 }
 
 /** The text of `answerOf` in pieces, if a result is long. */
-export async function longAnswerOf(results: KeyResults): Promise<LongText | undefined> {
+export async function longAnswerOf({ session }: Run, results: KeyResults): Promise<LongText | undefined> {
   if (!results.pieces) return undefined;
   const members = [...results].map(([key, json], index) => [
     `${index ? ',' : '{'}${JSON.stringify(key)}:`,
@@ -96,6 +96,10 @@ export async function longAnswerOf(results: KeyResults): Promise<LongText | unde
   ]);
   const pieces = [...members.flat(2), '}'];
   let bytes = 0;
-  await forEachInTurns(pieces, (piece) => (bytes += Buffer.byteLength(piece)), PIECES_PER_TURN);
+  await forEachInTurns(
+    pieces,
+    (piece) => (bytes += Buffer.byteLength(piece)),
+    session.mayPause ? PIECES_PER_TURN : Infinity,
+  );
   return { pieces, bytes };
 }

@@ -60,7 +60,8 @@ export class Exchange {
     else this.response.on('close', listener);
   }
 
-  send(type: string, body: string | Buffer, headers = NO_HEADERS): void {
+  send(type: string, given: string | Buffer, headers = NO_HEADERS): void {
+    const body = typeof given === 'string' && given.length > LARGE_BODY_BYTES ? encoded(given) : given;
     const length = Buffer.byteLength(body);
     this.writeHead(200, headers, type, length);
     if (length > LARGE_BODY_BYTES) this.endOnceFlushed(body);
@@ -143,6 +144,12 @@ export class Exchange {
     const cause = level === 'error' && error?.cause !== undefined ? traceOf(error.cause) : undefined;
     logger[level]({ ...line, ms: Math.round(ms * 10) / 10, cause }, 'request');
   }
+}
+
+/** Goes through the text once, where measuring it and then writing it would go through it three times. */
+function encoded(text: string): Buffer {
+  const bytes = Buffer.allocUnsafe(3 * text.length);
+  return bytes.subarray(0, bytes.write(text));
 }
 
 async function* inWrites(pieces: readonly string[]): AsyncGenerator<string> {

@@ -18,18 +18,12 @@ function aggregateSql(rendering: Rendering, { name, of }: Expression & { kind: '
   return rendering.syntax.aggregate(name, value);
 }
 
-function keyValue({ syntax }: Rendering, { name, type }: Expression & { kind: 'field' }, index: number): Sql {
-  if (name === 'i') return sql`${index + 1}`;
-  const place = Number(name.slice(1));
-  return syntax.value(type, ({ keys }) => keys?.[index]?.[place] ?? null);
-}
-
 export function expressionSql(rendering: Rendering, expression: Expression): Sql {
   const { syntax } = rendering;
   const inner = (of: Expression): Sql => expressionSql(rendering, of);
   switch (expression.kind) {
     case 'field': {
-      if (expression.alias === rendering.oneKey?.alias) return keyValue(rendering, expression, rendering.oneKey.index);
+      if (expression.alias === rendering.oneKey?.alias) return rendering.oneKey.value(expression);
       if (expression.alias === rendering.bareAlias) return syntax.name(expression.name);
       const field = sql`${raw(expression.alias)}.${syntax.name(expression.name)}`;
       return syntax.asColumn?.({ sql: field, type: expression.type }) ?? field;

@@ -7,6 +7,7 @@ import {
   and,
   type Bindings,
   type Condition,
+  type Expression,
   type Join,
   partsOf,
   type Rows,
@@ -24,12 +25,18 @@ export interface Rendering {
   readonly nullsSortHigh: boolean;
   /** The tables of the query that is being rendered, by alias. */
   readonly tables?: ReadonlyMap<string, Table>;
-  /** Within one copy of an `eachKey` source: the bound key that the fields of this alias stand for. */
-  readonly oneKey?: { readonly alias: string; readonly index: number };
+  /** For the query of one parent's rows: what stands for the fields of the keys with this alias. */
+  readonly oneKey?: { readonly alias: string; value(column: Expression & { kind: 'field' }): Sql };
   /** The alias of a table whose columns are written without it, as in RETURNING. */
   readonly bareAlias?: string;
   /** The table that stands for the bound keys, where an earlier part of the same statement finds them. */
   readonly keysFrom?: Sql;
+}
+
+function keyValue(syntax: Syntax, { name, type }: Expression & { kind: 'field' }, index: number): Sql {
+  if (name === 'i') return sql`${index + 1}`;
+  const place = Number(name.slice(1));
+  return syntax.value(type, ({ keys }) => keys?.[index]?.[place] ?? null);
 }
 
 export function sourceSql(rendering: Rendering, source: Source): Sql {
@@ -56,7 +63,7 @@ export function sourceSql(rendering: Rendering, source: Source): Sql {
       )}) ${alias}`;
     case 'eachKey': {
       const copy = (_: unknown, index: number): Sql =>
-        sql`(${selectSql({ ...rendering, oneKey: { alias: source.keysAlias, index } }, source.select)})`;
+        sql`(${selectSql({ ...rendering, oneKey: { alias: source.keysAlias, value: (column) => keyValue(syntax, column, index) } }, source.select)})`;
       const copies = choose(
         ({ keys }) => keys?.length || 1,
         (length) => joined(Array.from({ length }, copy), ' union all '),

@@ -21,14 +21,14 @@ export const CASELESS_RANGES = MOST_PREFIXES + 1;
 
 /**
  * For a pattern that ignores case: texts of which every match starts with one, if ASCII letters count in either case.
- * None if the pattern does not start with ASCII.
+ * None if the pattern does not start with ASCII. `letters` are those whose other capital the index keeps apart.
  */
-export function caselessPrefixesOf(pattern: string | null): string[] {
+export function caselessPrefixesOf(pattern: string | null, letters = 'ki'): string[] {
   const ascii = /^[ -~]*/.exec(prefixOf(pattern))?.[0].toLowerCase() ?? '';
   const others: string[] = [];
   for (const [place, letter] of [...ascii].entries()) {
     const capital = OTHER_CAPITALS[letter];
-    if (!capital) continue;
+    if (!capital || !letters.includes(letter)) continue;
     if (others.length + 1 === MOST_PREFIXES) return [ascii.slice(0, place), ...others];
     others.push(ascii.slice(0, place) + capital);
   }

@@ -15,7 +15,7 @@ test('each file and folder that the code map names exists', () => {
 test('each function on the way of a read and of an add is in its file', () => {
   const stops = [...map.matchAll(/^\| `([\w./-]+\.ts)` \| `(\w+)` \|/gm)].map(([, file, name]) => [file, name]);
   const declares = ([file, name]: string[]) =>
-    new RegExp(`^(export )?(async )?function ${name}\\b|^  (async )?${name}\\(`, 'm').test(
+    new RegExp(`^(export )?(async )?function\\*? ${name}\\b|^  (async )?${name}\\(`, 'm').test(
       readFileSync(`src/${file}`, 'utf8'),
     );
   expect(stops.length).toBeGreaterThan(20);

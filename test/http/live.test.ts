@@ -249,3 +249,13 @@ describe('a reader who lags', () => {
     await until(async () => (await metric(SUBSCRIPTIONS)) === 0);
   });
 });
+
+test('a write wakes only the live reads of its tables', async () => {
+  const schema =
+    "create table note (id {id}, body text); create table other (id {id}); insert into note (body) values ('a')";
+  const { url, post, metric } = await serve(NEVER, 'sqlite', schema);
+  const [ofNotes, ofOthers] = [await subscribe(url, NOTES), await subscribe(url, { other: {} })];
+  await post({ other: { add: {} } }).expect(200);
+  await until(() => ofOthers.results.length > 1);
+  expect([await metric(POLLS), ofNotes.results.length]).toEqual([1, 1]);
+});

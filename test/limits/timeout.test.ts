@@ -29,8 +29,7 @@ describe.each(ENGINES)('%s', (engine) => {
   test.each([
     ['a read', { endless }],
     ['a document that has written', { note: { add: { id: 1 } }, endless }],
-    // On SQLite nothing can stop SQL that is not the gateway's own.
-    ...(engine === 'sqlite' ? [] : [['a named query', { '@endless': {} }] as [string, object]]),
+    ['a named query', { '@endless': {} }],
   ])('timeoutMs stops %s in the database, and the next is served', async (_, document) => {
     expect(await fixture.refusal(document)).toMatchObject({
       code: 'timeout',

@@ -8,7 +8,7 @@ import { forEachInTurns } from '../../turns.js';
 import type { Stored } from '../../values/column-type.js';
 import { fetchWithinLimits, type Run } from '../run.js';
 import { type JsonText, LONG_TEXT } from './json-text.js';
-import type { Fetched } from './level-text.js';
+import type { Fetched, FetchedRow } from './level-text.js';
 import { LevelText } from './level-text.js';
 import type { Prefetched } from './opening.js';
 import { fetchPages } from './pages.js';
@@ -117,6 +117,8 @@ async function encodeLevel(
   if (rows.length)
     for (const field of encoder.batches)
       related.batches.push(await batchTexts(run, field, bindings, rows, text, prefetched));
-  if (rows.length) await forEachInTurns(rows, (row) => text.write(row, related));
+  const write = (row: FetchedRow): void => text.write(row, related);
+  if (rows.length && run.session.mayPause) await forEachInTurns(rows, write);
+  else rows.forEach(write);
   return { text, finish };
 }

@@ -79,6 +79,7 @@ const usesRegex = (values: readonly unknown[]): boolean =>
 class MysqlConnection implements Connection {
   server: Server = { identity: '', step: 1n };
   takesBlocks = false;
+  private owesCommit = false;
   private offset?: number;
   private fail?: (error: unknown) => void;
 
@@ -107,6 +108,11 @@ class MysqlConnection implements Connection {
   async run(statement: Statement, values: readonly unknown[], options: StatementOptions): Promise<StatementResult> {
     const text = textOf({ statement, values });
     const block = (options.prelude ?? options.riders) ? this.blockOf({ statement, values }, text, options) : undefined;
+    if (block && this.owesCommit) {
+      this.owesCommit = false;
+      options = { ...options, prelude: ['commit', ...(options.prelude ?? [])] };
+    }
+    this.payCommit();
     if (block)
       return new Promise((resolve, reject) =>
         sendBlock(this.driverConnection, block, options, resolve, (this.fail = reject)),
@@ -118,8 +124,8 @@ class MysqlConnection implements Connection {
   }
 
   endRead(): void {
-    // This fails only if the connection is lost, which the pool notices by itself.
-    this.driverConnection.query('commit', () => undefined);
+    this.owesCommit = true;
+    setImmediate(() => this.payCommit());
   }
 
   abandon(): boolean {
@@ -127,6 +133,13 @@ class MysqlConnection implements Connection {
     this.driverConnection.destroy();
     this.fail?.(new Error('The statement was abandoned.'));
     return false;
+  }
+
+  private payCommit(): void {
+    if (!this.owesCommit) return;
+    this.owesCommit = false;
+    // This fails only if the connection is lost, which the pool notices by itself.
+    this.driverConnection.query('commit', () => undefined);
   }
 
   private blockOf(main: Rider, text: string, { describe, riders }: StatementOptions): Block | undefined {

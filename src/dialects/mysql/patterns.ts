@@ -8,8 +8,7 @@ import { choose, joined, NOTHING, type Sql, sql } from '../fragment.js';
 import type { FromBindings, Subject, ValueSyntax } from '../syntax.js';
 
 /** Collations that take every ASCII letter for its capital, as a Turkish one does not. */
-const IGNORES_CASE =
-  /^(utf8(mb[34])?_(general|unicode(_520)?|0900_a[is]|uca1400_a[is])|latin1_swedish|ascii_general)_ci$/;
+const IGNORES_CASE = /^(utf8(mb[34])?_(general|unicode(_520)?|0900_ai|uca1400_ai)|latin1_swedish|ascii_general)_ci$/;
 /** Their ranges are known to hold every text that starts with a prefix. */
 const USUAL_CHARSET = /^(utf8(mb[34])?|latin1|ascii)$/;
 
@@ -24,12 +23,21 @@ export function indexedStart(
   const isUsual = kind === 'text' && sqlType !== 'set' && sqlType !== 'enum' && USUAL_CHARSET.test(charset);
   if (!home || !isUsual || !isInAnIndex(home.table, home.column)) return NOTHING;
   if (style === 'ilike' && !IGNORES_CASE.test(collation)) return NOTHING;
+  // All of them take the dotted capital I for an i. Only the older ones tell the kelvin sign from a K.
+  const keptApart = collation.includes('general') ? 'k' : '';
   const prefixes: FromBindings<string[]> = (bindings) =>
-    (style === 'ilike' ? caselessPrefixesOf(read(bindings)) : [prefixOf(read(bindings))]).filter(
+    (style === 'ilike' ? caselessPrefixesOf(read(bindings), keptApart) : [prefixOf(read(bindings))]).filter(
       (prefix) => prefix && !exceedsCharset(charset, prefix),
     );
-  const startsWith = (index: number): Sql =>
-    sql`${column} like ${values.value(type, (bindings) => `${literalPattern(prefixes(bindings)[index] ?? '')}%`)}`;
+  const startsWith = (index: number): Sql => {
+    const given = (spell: (prefix: string) => string): Sql =>
+      values.value(type, (bindings) => spell(prefixes(bindings)[index] ?? ''));
+    const like = sql`${column} like ${given((prefix) => `${literalPattern(prefix)}%`)}`;
+    if (charset !== 'utf8mb4') return like;
+    // The server's range for a LIKE ends at U+FFFF, and so would miss a text that goes on with an emoji.
+    const greatest = given((prefix) => prefix + '\u{10ffff}'.repeat(type.maxLength ?? 1));
+    return sql`${like} or ${column} between ${given((prefix) => `${prefix}\uffff`)} and ${greatest}`;
+  };
   return choose(
     (bindings) => prefixes(bindings).length,
     (count) =>

@@ -1,7 +1,15 @@
 import type { Database, Statement as Prepared } from 'better-sqlite3';
 import { LRUCache } from 'lru-cache';
+import type { Codec } from '../../values/codec.js';
 import type { Stored } from '../../values/column-type.js';
-import { Collector, type Connection, Overflow, type StatementOptions, type StatementResult } from '../dialect.js';
+import {
+  Collector,
+  type Connection,
+  GaveUp,
+  Overflow,
+  type StatementOptions,
+  type StatementResult,
+} from '../dialect.js';
 import type { Statement } from '../fragment.js';
 import { registerFunctions } from './functions.js';
 import { type Ending, resultOf } from './result.js';
@@ -12,6 +20,9 @@ const KEPT_STATEMENTS = 300;
 const KEPT_TEXT = 500_000;
 
 const ROWS_PER_LOOK = 512;
+/** JSON is built in one piece, which nothing counts while it grows. These bound its memory. */
+const BUILDING_MS = 25;
+const BUILDING_BYTES = 2_000_000;
 
 export interface Running {
   readonly rows: IterableIterator<Stored[]>;
@@ -28,9 +39,13 @@ export class SqliteConnection implements Connection {
   private boundTuples: BoundTuples[] = [];
   private deadline = Infinity;
   private turnEnd = Infinity;
+  private building?: { readonly codecs: readonly Codec[]; readonly end: number; bytes: number };
 
   constructor(private readonly database: Database) {
     registerFunctions(database, () => this.checkClock());
+    database.function('cosmicql_encode', { safeIntegers: true, directOnly: true }, (codec, value) =>
+      this.encode(Number(codec), value as NonNullable<Stored>),
+    );
   }
 
   run(statement: Statement, values: readonly unknown[], options: StatementOptions): Promise<StatementResult> {
@@ -54,18 +69,21 @@ export class SqliteConnection implements Connection {
   start(
     text: string,
     values: readonly unknown[],
-    options: Pick<StatementOptions, 'deadline' | 'turnMs' | 'describe'>,
+    options: Pick<StatementOptions, 'deadline' | 'turnMs' | 'describe' | 'building'>,
   ): Running {
     this.deadline = options.deadline;
     this.turnEnd = options.turnMs === undefined ? Infinity : performance.now() + options.turnMs;
+    this.building = options.building && { codecs: options.building, end: performance.now() + BUILDING_MS, bytes: 0 };
     const bound = this.bindable(values);
     const statement = this.prepare(text);
     if (!statement.reader) {
       const { changes } = statement.run(bound);
       return { rows: [].values(), end: () => ({ changes, columns: [] }) };
     }
+    // Fetching all at once is quicker, where the rows are known to be small.
+    const isSmall = options.building !== undefined || (text.startsWith('insert ') && !options.describe);
     return {
-      rows: statement.iterate(bound) as IterableIterator<Stored[]>,
+      rows: (isSmall ? statement.all(bound).values() : statement.iterate(bound)) as IterableIterator<Stored[]>,
       end: () => ({ columns: options.describe ? statement.columns() : [] }),
     };
   }
@@ -73,6 +91,7 @@ export class SqliteConnection implements Connection {
   forget(): void {
     this.boundTuples = [];
     this.deadline = this.turnEnd = Infinity;
+    this.building = undefined;
   }
 
   isInTransaction(): boolean {
@@ -85,9 +104,17 @@ export class SqliteConnection implements Connection {
     return true;
   }
 
+  private encode(codec: number, value: NonNullable<Stored>): string {
+    const { building } = this;
+    const text = building?.codecs[codec]?.toJson(value);
+    if (!building || text === undefined || (building.bytes += text.length) > BUILDING_BYTES) throw new GaveUp();
+    return text;
+  }
+
   private checkClock(): void {
     const now = performance.now();
     if (now > this.deadline) throw new Overflow('time');
+    if (this.building && now > this.building.end) throw new GaveUp();
     if (now > this.turnEnd) throw new Overflow('turn');
   }
 

@@ -6,6 +6,7 @@ import { USUAL_SIZES } from '../../plan/shapes/traits.js';
 import type { Dialect } from '../dialect.js';
 import { attach } from './connection.js';
 import { expressionSyntax } from './expressions.js';
+import { jsonSyntax } from './json-text.js';
 import { readFault } from './read-fault.js';
 import { readSchema } from './read-schema.js';
 import { searchSyntax } from './search.js';
@@ -66,7 +67,13 @@ export const sqlite: Dialect = {
   openAside: async ({ connection }) =>
     (await import('./aside/connection.js')).openAside((connection as { filename: string }).filename),
   syntax: (_, zone) =>
-    Promise.resolve({ ...valueSyntax, ...expressionSyntax(zone), ...searchSyntax, ...statementSyntax }),
+    Promise.resolve({
+      ...valueSyntax,
+      ...expressionSyntax(zone),
+      ...searchSyntax,
+      ...statementSyntax,
+      json: jsonSyntax,
+    }),
   readSchema,
   schemaVersion: async (ask) => String((await ask('pragma schema_version'))[0]?.schema_version),
   readFault,

@@ -64,7 +64,7 @@ export function firstRowsOfEach(settings: PlanSettings, select: Select, tags: re
     const isFirst = { kind: 'among', values, select: ofOneParent(values) } as const;
     const joins = [
       keys,
-      { source: children.source, on: isFirst },
+      { source: children.source, on: isFirst, isIndexed: true },
       ...others.map((join) => ({ ...join, comesAfter: true })),
     ];
     return { joins, where: TRUE, columns, order: [...tags.map(ascending), ...order] };

@@ -9,10 +9,12 @@ import type { Greeting, Reply, Request } from './messages.js';
 /** The gateway turns each reply into JSON in one go, so that must be quick. */
 const MOST_ROWS = 1000;
 const MOST_BYTES = 1_000_000;
+const SILENCE_MS = 1500;
 
 const database = new Database(process.argv[2], { fileMustExist: true, timeout: 1000 });
 const connection = new SqliteConnection(database);
-let running: Running;
+let running: Running | undefined;
+let hasGivenWay = false;
 
 const bytesOf = (value: Stored): number => (typeof value === 'string' || Buffer.isBuffer(value) ? value.length : 0);
 
@@ -22,6 +24,7 @@ function nextRows(request: Request): Pick<Reply, 'rows' | 'ending'> {
     running = connection.start(text, values, { deadline: performance.now() + msLeft, describe });
   }
   const rows: Stored[][] = [];
+  if (!running) return { rows };
   for (let bytes = 0; rows.length < MOST_ROWS && bytes < MOST_BYTES;) {
     const next = running.rows.next();
     if (next.done) return { rows, ending: running.end() };
@@ -31,7 +34,24 @@ function nextRows(request: Request): Pick<Reply, 'rows' | 'ending'> {
   return { rows };
 }
 
+/**
+ * The application may have a connection of its own in the gateway's thread. While that waits for this one's lock, the
+ * gateway cannot send the COMMIT. So after a silence the transaction is given up, and the document is run again.
+ */
+const silence = setTimeout(() => {
+  if (!running && !database.inTransaction) return;
+  running?.rows.return?.();
+  running = undefined;
+  if (database.inTransaction) database.exec('rollback');
+  database.pragma('query_only = off');
+  hasGivenWay = true;
+}, SILENCE_MS);
+
 function replyTo(request: Request): Omit<Reply, 'isInTransaction'> {
+  if (hasGivenWay) {
+    hasGivenWay = false;
+    return { rows: [], failure: { message: 'The transaction gave way to another.', code: 'SQLITE_BUSY' } };
+  }
   try {
     return nextRows(request);
   } catch (error) {
@@ -42,7 +62,11 @@ function replyTo(request: Request): Omit<Reply, 'isInTransaction'> {
 
 process.on('message', (request: Request) => {
   const reply = replyTo(request);
-  if (reply.ending ?? reply.failure) connection.forget();
+  if (reply.ending ?? reply.failure) {
+    running = undefined;
+    connection.forget();
+  }
+  silence.refresh();
   process.send?.({ ...reply, isInTransaction: database.inTransaction } satisfies Reply);
 });
 process.on('disconnect', () => process.exit());
