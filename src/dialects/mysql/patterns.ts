@@ -33,10 +33,11 @@ export function indexedStart(
     const given = (spell: (prefix: string) => string): Sql =>
       values.value(type, (bindings) => spell(prefixes(bindings)[index] ?? ''));
     const like = sql`${column} like ${given((prefix) => `${literalPattern(prefix)}%`)}`;
-    if (charset !== 'utf8mb4') return like;
-    // The server's range for a LIKE ends at U+FFFF, and so would miss a text that goes on with an emoji.
-    const greatest = given((prefix) => prefix + '\u{10ffff}'.repeat(type.maxLength ?? 1));
-    return sql`${like} or ${column} between ${given((prefix) => `${prefix}\uffff`)} and ${greatest}`;
+    const followedBy = (character: string): Sql => given((prefix) => prefix + character.repeat(type.maxLength ?? 1));
+    // The server's range for a LIKE runs from a space to U+FFFF. It would miss a text that goes on with a tab or an emoji.
+    const below = sql`${like} or ${column} between ${followedBy('\0')} and ${given((prefix) => prefix)}`;
+    if (charset !== 'utf8mb4') return below;
+    return sql`${below} or ${column} between ${given((prefix) => `${prefix}\uffff`)} and ${followedBy('\u{10ffff}')}`;
   };
   return choose(
     (bindings) => prefixes(bindings).length,
