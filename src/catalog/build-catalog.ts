@@ -47,8 +47,8 @@ function indexFrom(table: DraftTable, { name, parts, whereNull }: Index): Index<
   return seen.length && (nullColumn || whereNull === undefined) ? [{ name, parts: seen, whereNull: nullColumn }] : [];
 }
 
-function rowIdOf({ key }: DraftTable, { hiddenRowId, columns }: StoredTable): DraftTable['rowId'] {
-  if (hiddenRowId === undefined) return key;
+function rowIdOf({ key }: DraftTable, { hiddenRowId, keysMayRepeat, columns }: StoredTable): DraftTable['rowId'] {
+  if (hiddenRowId === undefined) return keysMayRepeat ? [] : key;
   const isShadowed = columns.some(({ name }) => name.toLowerCase() === hiddenRowId);
   return isShadowed ? [] : [{ sqlName: hiddenRowId, type: INTEGER }];
 }

@@ -139,6 +139,8 @@ export interface StoredTable extends StoredName {
   readonly privileges?: readonly (Privileges & { readonly role?: string })[];
   readonly columns: readonly StoredColumn[];
   readonly primaryKey?: StoredKey;
+  /** Whether it also shows the rows of tables that inherit from it, for which its keys do not hold. */
+  readonly keysMayRepeat?: boolean;
   /** The name of a hidden column that tells rows apart, where the primary key may not. */
   readonly hiddenRowId?: string;
   readonly uniqueKeys: readonly StoredKey[];

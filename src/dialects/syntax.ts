@@ -107,7 +107,7 @@ export interface SearchSyntax {
 export type NewRow = readonly (Stored | undefined)[];
 
 /** An UPDATE of the rows of a table that match a row of another source. */
-export interface JoinedUpdate {
+interface JoinedUpdate {
   readonly table: Table;
   readonly alias: Sql;
   readonly others: Sql;

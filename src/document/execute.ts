@@ -40,7 +40,7 @@ export async function execute(session: Session, prepared: PreparedDocument, usag
   const remoteCalls = new RemoteCalls();
   const run: Run = {
     session,
-    rendering: model.rendering,
+    rendering: session.isAside ? { ...model.rendering, isUnwatched: true } : model.rendering,
     view: role.view,
     audience: audienceOf(role, model.config),
     caller,

@@ -19,6 +19,7 @@ import {
 import { INTEGER } from '../values/column-type.js';
 import { conditionSql, otherKeyOf } from './condition.js';
 import { expressionSql, typed } from './expression.js';
+import { watchdogs } from './watchdogs.js';
 
 export interface Rendering {
   readonly syntax: Syntax;
@@ -31,6 +32,8 @@ export interface Rendering {
   readonly bareAlias?: string;
   /** The table that stands for the bound keys, where an earlier part of the same statement finds them. */
   readonly keysFrom?: Sql;
+  /** Whether the statement runs in a process that can be ended, and so need not look at the clock itself. */
+  readonly isUnwatched?: boolean;
 }
 
 function keyValue(syntax: Syntax, { name, type }: Expression & { kind: 'field' }, index: number): Sql {
@@ -85,28 +88,6 @@ export function sourceSql(rendering: Rendering, source: Source): Sql {
   }
 }
 
-const WATCHED_VIEW_COLUMNS = 50;
-
-/**
- * The conditions that enforce the timeout on SQLite. It evaluates a condition in the loop of the last
- * table that the condition mentions, so each table needs its own. A view's condition lists many
- * columns, to reach the tables inside it.
- */
-function watchdogs(syntax: Syntax, joins: readonly Join[]): Sql[] {
-  if (!syntax.watchdog) return [];
-  return joins.flatMap(({ source }) => {
-    const alias = raw(source.alias);
-    if (source.kind === 'elements') return syntax.watchdog?.([syntax.position(alias)]) ?? [];
-    if (source.kind !== 'table') return source.kind === 'keys' ? [] : (syntax.watchdog?.([sql`${alias}.c0`]) ?? []);
-    const { kind, key, columns } = source.table;
-    const watched =
-      kind === 'view'
-        ? [...columns.values()].slice(0, WATCHED_VIEW_COLUMNS)
-        : [...key, ...columns.values()].slice(0, 1);
-    return syntax.watchdog?.(watched.map((column) => sql`${alias}.${syntax.name(column.sqlName)}`)) ?? [];
-  });
-}
-
 /**
  * Splits a join by keys that SQLite may store in two ways. It builds a temporary index for `=` and not for IN, so each
  * such key gets a table of two rows before the joined one, and is looked up in one spelling for each row. That
@@ -150,7 +131,7 @@ export function rowsSql(outer: Rendering, { joins, where }: Rows): Sql {
   const { turns, matches, rest: on } = bySpelling(rendering, first, true);
   const condition = and(on, where);
   const filters = [
-    ...watchdogs(syntax, joins),
+    ...(rendering.isUnwatched ? [] : watchdogs(syntax, joins)),
     ...matches,
     ...(condition === TRUE ? [] : [conditionSql(rendering, condition)]),
   ];
@@ -210,9 +191,11 @@ export function selectSql(rendering: Rendering, select: Select, isOutermost = fa
 }
 
 /** Caches each query's SQL. An entry is garbage-collected with its query, when the plan leaves the plan cache. */
-const statements = new WeakMap<Select, (bindings: Bindings) => Statement>();
+type Statements = WeakMap<Select, (bindings: Bindings) => Statement>;
+const [watched, unwatched]: [Statements, Statements] = [new WeakMap(), new WeakMap()];
 
 export function statementOf(rendering: Rendering, select: Select, bindings: Bindings): Statement {
+  const statements = rendering.isUnwatched ? unwatched : watched;
   let statementFor = statements.get(select);
   if (!statementFor) {
     statementFor = compileForReuse(() => selectSql(rendering, select, true), rendering.syntax.placeholder);

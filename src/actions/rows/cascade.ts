@@ -26,7 +26,7 @@ export interface Reached {
 
 export const trashColumnOf = (table: Table): Column => table.bin?.column as Column;
 
-export const linksOf = (relation: ColumnsRelation, rows: readonly StoredRow[]): Tuple[] =>
+const linksOf = (relation: ColumnsRelation, rows: readonly StoredRow[]): Tuple[] =>
   rows.map((row) => row.valuesOf(parentColumns(relation)));
 
 /** Finds and locks the rows below these, level by level. It takes each row once, so that a cycle ends. A bulk cascade needs only the first rows. */

@@ -1,11 +1,13 @@
 import { isInAnIndex } from '../../catalog/catalog.js';
 import type { PatternStyle } from '../../plan/query.js';
 import { TEXT } from '../../values/column-type.js';
-import { prefixOf, textAbove } from '../../values/like.js';
-import { DEPENDS_ON_VALUES, either, NOTHING, raw, type Sql, sql } from '../fragment.js';
+import { literalPattern, prefixOf, textAbove } from '../../values/like.js';
+import { DEPENDS_ON_VALUES, either, raw, type Sql, sql } from '../fragment.js';
 import type { Ask } from '../introspection.js';
 import type { FromBindings, Subject } from '../syntax.js';
 import { valueSyntax } from './values.js';
+
+type Home = NonNullable<Subject['home']>;
 
 export interface Collations {
   /**
@@ -36,12 +38,18 @@ export async function readCollations(ask: Ask): Promise<Collations> {
 
 const WORD_BOUNDARIES: Readonly<Record<string, string>> = { '\\b': '\\y', '\\B': '\\Y', '\\z': '\\Z' };
 
-/** The range in which all matches lie. Ends in `and`, unless it is empty. */
-function rangeOf(text: Sql, read: FromBindings<string | null>): Sql {
+/** Puts the range in which all matches lie before the test of a pattern. */
+function withRange({ table, column }: Home, text: Sql, test: Sql, read: FromBindings<string | null>): Sql {
   const prefix: FromBindings<string> = (bindings) => prefixOf(read(bindings));
   const above: FromBindings<string | null> = (bindings) => textAbove(prefix(bindings)) ?? null;
-  const range = sql`${text} >= ${valueSyntax.value(TEXT, prefix)} and ${text} < ${valueSyntax.value(TEXT, above)} and `;
-  return either((bindings) => above(bindings) !== null, range, NOTHING);
+  const range = sql`${text} >= ${valueSyntax.value(TEXT, prefix)} and ${text} < ${valueSyntax.value(TEXT, above)}`;
+  const leads = table.indexes.some(({ parts, whereNull }) => parts[0]?.column === column && !whereNull);
+  // The planner takes the range and the pattern for two filters, and so expects far too few rows. Where the range says
+  // all, `coalesce` hides the pattern from it.
+  const isWhole: FromBindings<boolean> = (bindings) =>
+    leads && read(bindings) === `${literalPattern(prefix(bindings))}%`;
+  const inRange = sql`${range} and ${either(isWhole, sql`coalesce(${test}, true)`, test)}`;
+  return either((bindings) => above(bindings) !== null, inRange, test);
 }
 
 /** `text` is the subject as text. */
@@ -61,7 +69,8 @@ export function patternSql(
     case 'like': {
       const hasRange = isPlainColumn && collations.defaultIsByCodePoint && isInAnIndex(home.table, home.column);
       // LIKE fails under a case-insensitive (nondeterministic) collation.
-      return sql`(${hasRange ? rangeOf(text, read) : NOTHING}${text}${raw(type.collation ? ' collate "C"' : '')} like ${given})`;
+      const test = sql`${text}${raw(type.collation ? ' collate "C"' : '')} like ${given}`;
+      return sql`(${hasRange ? withRange(home, text, test, read) : test})`;
     }
     case 'ilike': {
       const exact = sql`${foldable} ilike ${given}`;

@@ -55,6 +55,7 @@ interface TableRow {
   readonly divertsInserts: NonNullable<Diversions['inserts']> | null;
   readonly divertsUpdates: boolean;
   readonly hasSideEffects: boolean;
+  readonly hasHeirs: boolean;
   readonly divertsDeletes: NonNullable<Diversions['deletes']> | null;
 }
 
@@ -99,6 +100,7 @@ const TABLES = `
         when ${hasRule(4)} then 'otherwise' end as "divertsDeletes",
       relhasrules or relhassubclass or relkind = 'f' or exists (select from pg_inherits where inhrelid = c.oid)
         or relhastriggers and exists (select from pg_trigger where tgrelid = c.oid and not tgisinternal) as "hasSideEffects",
+      relkind = 'r' and relhassubclass as "hasHeirs",
       nspname !~ '${SYSTEM_SCHEMA.source}' and (pg_table_is_visible(c.oid) or exists (
         select from closed own where own.oid = n.oid and not exists (
           select from pg_class other where other.relname = c.relname and (pg_table_is_visible(other.oid)
@@ -242,6 +244,7 @@ function storedTable(table: Table, tables: ReadonlyMap<string, Table>, types: Ty
     },
     transactional: true,
     hasSideEffects: table.hasSideEffects,
+    keysMayRepeat: table.hasHeirs,
     indexes: table.indexes.map(({ name, parts, whereNull }) => ({
       name,
       parts: parts.map(({ column, descending }) => ({ column: nameOf(column), descending })),

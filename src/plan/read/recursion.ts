@@ -43,7 +43,7 @@ interface WalkRow {
   readonly checkpoint: readonly Expression[];
   readonly link: readonly Expression[];
   readonly depth: Expression;
-  readonly nextCheckpoint: Expression;
+  readonly nextCheckpoint: readonly Expression[];
 }
 
 const flat = (step: WalkRow): Expression[] => [
@@ -53,7 +53,7 @@ const flat = (step: WalkRow): Expression[] => [
   ...step.checkpoint,
   ...step.link,
   step.depth,
-  step.nextCheckpoint,
+  ...step.nextCheckpoint,
 ];
 
 function seenAs(alias: string, step: WalkRow): WalkRow {
@@ -66,7 +66,7 @@ function seenAs(alias: string, step: WalkRow): WalkRow {
     checkpoint: step.checkpoint.map(next),
     link: step.link.map(next),
     depth: next(step.depth),
-    nextCheckpoint: next(step.nextCheckpoint),
+    nextCheckpoint: step.nextCheckpoint.map(next),
   };
 }
 
@@ -76,6 +76,16 @@ const choose = (when: Condition, then: Expression, otherwise: Expression): Expre
   otherwise,
   type: then.type,
 });
+
+/**
+ * Whether no row can be reached twice. A row has one parent, so on the way down any cycle leads back to the start. That
+ * holds for whole numbers: under a collation, one text may equal two.
+ */
+function branchesOnly({ many, pairs, target }: ColumnsRelation): boolean {
+  const columns = [...target.key, ...pairs.flatMap(({ own, related }) => [own, related])];
+  const isByKey = pairs.length === target.rowId.length && pairs.every(({ own }) => target.rowId.includes(own));
+  return many && isByKey && columns.every(({ type }) => type.kind === 'integer');
+}
 
 /** All ancestors or descendants of the rows with these primary keys. The walk stops at a row hidden from the role. */
 export function walkFrom(
@@ -95,14 +105,15 @@ export function walkFrom(
 
   const starts = forEachKey(keys, byKey(keys.values, ALREADY_REACHED));
   const start = starts.identity;
+  const mayRepeat = !branchesOnly(relation);
   const first = {
     tags: keys.tags,
     node: start,
     start,
-    checkpoint: start,
+    checkpoint: mayRepeat ? start : [],
     link: columnsOf(starts.scope, link),
     depth: number(0),
-    nextCheckpoint: number(1),
+    nextCheckpoint: mayRepeat ? [number(1)] : [],
   };
   const anchor: Select = { joins: starts.joins, where: starts.where, columns: flat(first) };
 
@@ -112,13 +123,13 @@ export function walkFrom(
   const next = reach(planner, relation, last.link, path, { trashed: trashed && 'include' });
   const node = next.identity;
   const depth = sum(last.depth, number(1));
-  const isDue = compare(depth, '=', last.nextCheckpoint);
+  const isDue = and(...last.nextCheckpoint.map((due) => compare(depth, '=', due)));
   const step: Select = {
     joins: [walked, ...next.joins],
     where: and(
       next.where,
       not(allSame(node, last.start)),
-      not(allSame(node, last.checkpoint)),
+      mayRepeat ? not(allSame(node, last.checkpoint)) : TRUE,
       maxDepth === undefined ? TRUE : compare(last.depth, '<', number(maxDepth)),
     ),
     columns: flat({
@@ -127,24 +138,28 @@ export function walkFrom(
       checkpoint: last.checkpoint.map((value, index) => choose(isDue, node[index] as Expression, value)),
       link: columnsOf(next.scope, link),
       depth,
-      nextCheckpoint: choose(isDue, sum(depth, depth), last.nextCheckpoint),
+      nextCheckpoint: last.nextCheckpoint.map((due) => choose(isDue, sum(depth, depth), due)),
     }),
   };
 
   const groups = [...last.tags, ...last.node];
-  const columns: Expression[] = [...groups, { kind: 'aggregate', name: 'min', of: last.depth, type: INTEGER }];
+  const least: Expression = { kind: 'aggregate', name: 'min', of: last.depth, type: INTEGER };
+  const columns = [...groups, mayRepeat ? least : last.depth];
   const select: Select = {
     joins: [walked],
     where: compare(last.depth, '>', number(0)),
     columns,
-    groupedColumns: groups.length,
+    groupedColumns: mayRepeat ? groups.length : 0,
   };
   const alias = planner.alias();
   const outer = columns.map((column, index) => columnOf(alias, index, column));
   const rows = byKey(outer.slice(keys.tags.length, -1), { trashed });
   return {
     ...rows,
-    joins: [from({ kind: 'recursive', alias, name, anchor, step, select }), ...rows.joins],
+    joins: [
+      from({ kind: 'recursive', alias, name, anchor, step, select }),
+      ...rows.joins.map((join) => ({ ...join, comesAfter: true })),
+    ],
     identity: [...outer.slice(-1), ...rows.identity],
     tags: outer.slice(0, keys.tags.length),
   };

@@ -64,7 +64,7 @@ export const isSpeltFreely = ({ spellsDatesFreely }: SortTraits, { type }: Expre
   spellsDatesFreely === true && isMoment(type) && !type.stored;
 
 /** Types that every database sorts and compares as its indexes do. SQLite's dates come near enough for a bound. */
-export function sortsAsIndexed({ kind, approximate }: ColumnType): boolean {
+function sortsAsIndexed({ kind, approximate }: ColumnType): boolean {
   return (
     ['integer', 'text', 'uuid', 'date', 'datetime', 'float'].includes(kind) || (kind === 'decimal' && !approximate)
   );

@@ -24,24 +24,26 @@ import {
   unionOf,
 } from '../query.js';
 import { replaced } from '../walk.js';
-import { correlationOf } from './correlation.js';
+import { type Correlation, correlationOf } from './correlation.js';
 import { isSought } from './filters.js';
 import { distinctValues, firstValues } from './first-values.js';
 import { columnIn, isSpeltFreely, keysInIndexOrder, leadsIndex, rowIdOf, type Scanned, scannedAt } from './indexes.js';
 
 /** The rows whose sort key is null: those without a foreign key, and those whose parent is gone, hidden or has none. */
-function rowsWithoutValue(scanned: Scanned, link: Expression, sortValue: Expression): Select[] {
+function rowsWithoutValue(scanned: Scanned, link: Expression, tie: Correlation, value: Expression): Select[] {
   const source = { kind: 'table', alias: scanned.alias, table: scanned.table } as const;
   const columns = rowIdOf(scanned);
   // The distinct keys come from the index, which most databases read by skipping from one to the next.
   const links: Select = { joins: [from(source)], where: TRUE, columns: [link], distinct: true };
   const linked = columnOf('links', 0, link);
+  const [parents] = tie.rows.joins as [Join];
   const lost: Select = {
     joins: [
       from({ kind: 'select', alias: 'links', select: links }),
+      { source: parents.source, on: and(allSame(tie.inner, [linked]), tie.rows.where), optional: true },
       { source, on: same(link, linked), comesAfter: true },
     ],
-    where: isNull(replaced(sortValue, link, linked)),
+    where: isNull(value),
     columns,
   };
   return isNullable(link) ? [lost, { joins: [from(source)], where: isNull(link), columns }] : [lost];
@@ -103,7 +105,7 @@ export function orderedByParent(
     where: isShown,
     columns: rowId,
   };
-  const without = rowsWithoutValue(scanned, link, key.of).map((rows) =>
+  const without = rowsWithoutValue(scanned, link, tie, value).map((rows) =>
     key.nullsFirst ? rows : ifTooFew(values, rows),
   );
   const selects = [withValue, ...without];

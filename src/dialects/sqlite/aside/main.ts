@@ -10,8 +10,11 @@ import type { Greeting, Reply, Request } from './messages.js';
 const MOST_ROWS = 1000;
 const MOST_BYTES = 1_000_000;
 const SILENCE_MS = 1500;
+const MAPPED_BYTES = 2 ** 30;
 
 const database = new Database(process.argv[2], { fileMustExist: true, timeout: 1000 });
+// Mapped, a big table is read twice as quickly. A disk error then ends the process, which only this one can afford.
+database.pragma(`mmap_size = ${MAPPED_BYTES}`);
 const connection = new SqliteConnection(database);
 let running: Running | undefined;
 let hasGivenWay = false;
