@@ -9,11 +9,12 @@ import { live } from './sections/live.js';
 import { memory } from './sections/memory.js';
 import { peers } from './sections/peers.js';
 import { scale } from './sections/scale.js';
+import { screens } from './sections/screens.js';
 import type { Section } from './sections/section.js';
 import { start } from './sections/start.js';
 import { writes } from './sections/writes.js';
 
-const SECTIONS: readonly Section[] = [peers, jwt, writes, floors, scale, memory, start, live];
+const SECTIONS: readonly Section[] = [screens, peers, jwt, writes, floors, scale, memory, start, live];
 
 const options = readOptions(SECTIONS.map(({ name }) => name));
 

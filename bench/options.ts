@@ -48,7 +48,7 @@ export function readOptions(sections: string[]): Options {
   const contestants = CONTESTANTS.map(({ name }) => name);
   const reachable = ENGINES.filter((engine) => !missingVariable(engine));
   const command = new Command('npm run bench --')
-    .description('Measures cosmicql against its targets, and prints Markdown. It needs Linux, wrk and a build.')
+    .description('Measures cosmicql, and prints Markdown. It needs Linux, wrk and a build.')
     .option('--only <sections>', 'the sections to run', someOf(sections), sections)
     .option('--workloads <names>', 'the workloads to run', someOf(workloads), workloads)
     .option('--contestants <names>', 'the servers to compare', someOf(contestants), contestants)

@@ -1,4 +1,4 @@
-import type { ShopDatabase } from '../data/shop-database.js';
+import type { Served } from '../data/scratch.js';
 import type { HttpRequest } from '../measure/client.js';
 import type { Options } from '../options.js';
 import type { Values, Workload, WorkloadName } from '../workloads.js';
@@ -20,7 +20,7 @@ export interface Contestant {
   /** Another project's server. Peers are measured on PostgreSQL only. */
   readonly isPeer?: boolean;
   /** The script that serves `database`, and its arguments. It must print "listening on" and its URL. */
-  readonly nodeArguments: (database: ShopDatabase, options: Options) => string[];
+  readonly nodeArguments: (database: Served, options: Options) => string[];
   /** A workload that the server cannot do in one request is left out. */
   readonly operations: Partial<Operations<WorkloadName>>;
 }

@@ -7,11 +7,15 @@ import { valueAt } from '../json.js';
 import { createTemporaryFolder } from '../temporary-folder.js';
 import { serverUrl, type Engine } from './engines.js';
 
-/** A throwaway database, with the few statements that differ between engines. */
-export interface Scratch {
+/** What a server needs to know of a database. */
+export interface Served {
   readonly engine: Engine;
   /** For SQLite, the file's path. */
   readonly url: string;
+}
+
+/** A throwaway database, with the few statements that differ between engines. */
+export interface Scratch extends Served {
   /** The column definition of a primary key that the database generates. */
   readonly generatedKey: string;
   /** Takes several statements at once. */
@@ -83,7 +87,7 @@ async function createOnMysql(): Promise<Scratch> {
 async function createOnSqlite(): Promise<Scratch> {
   // The driver is an optional dependency, which a run on the other engines can do without.
   const { default: Database } = await import('better-sqlite3');
-  const database = new Database(join(await createTemporaryFolder(), 'shop.sqlite'));
+  const database = new Database(join(await createTemporaryFolder(), 'bench.sqlite'));
   // The driver is synchronous. This turns what it throws into a rejection, as the other drivers give.
   const promised = <Result>(work: () => Result): Promise<Result> => new Promise((resolve) => resolve(work()));
   const run = (sql: string): Promise<unknown> => promised(() => database.exec(sql));

@@ -1,13 +1,11 @@
 import { itemAt } from '../lists.js';
 import type { Engine } from './engines.js';
-import { createScratch, type Scratch } from './scratch.js';
+import { createScratch, type Scratch, type Served } from './scratch.js';
 import { TABLES, generateShop, type Sale, type Shop, type TableRow } from './shop.js';
 
 const ROWS_PER_INSERT = 1000;
 
-export interface ShopDatabase {
-  readonly engine: Engine;
-  readonly url: string;
+export interface ShopDatabase extends Served {
   /** The rows that it was filled with. */
   readonly shop: Shop;
   readSales(): Promise<unknown[]>;

@@ -68,19 +68,28 @@ export function throughputCell<Name extends WorkloadName>(
   return createCell(label, server, workload, requestOf, load);
 }
 
-/** Sends one request at a time, each with values of its own. The rate is the inverse of their median time. */
-export function latencyCell(label: string, server: Server, workload: Workload): Cell {
-  const requestOf = operationFor(server.contestant, workload).request;
-  let next = 0;
-  return createCell(label, server, workload, requestOf, async (seconds) => {
+/** Does one piece of work after another. `prepare` is not timed. The rate is the inverse of the median time. */
+export function oneAtATime(prepare: () => () => Promise<unknown>): Load {
+  return async (seconds) => {
     const times: number[] = [];
     const deadline = performance.now() + seconds * 1000;
     while (times.length < FEWEST_TIMED_REQUESTS || performance.now() < deadline) {
-      const request = requestOf(workload.values(next++));
+      const work = prepare();
       const began = performance.now();
-      await send(server, request);
+      await work();
       times.push(performance.now() - began);
     }
     return { count: times.length, rate: 1000 / median(times) };
+  };
+}
+
+/** Sends one request at a time, each with values of its own. */
+export function latencyCell(label: string, server: Server, workload: Workload): Cell {
+  const requestOf = operationFor(server.contestant, workload).request;
+  let next = 0;
+  const load = oneAtATime(() => {
+    const request = requestOf(workload.values(next++));
+    return () => send(server, request);
   });
+  return createCell(label, server, workload, requestOf, load);
 }

@@ -21,7 +21,7 @@ function excerpt(value: unknown): string {
   return String(JSON.stringify(value)).slice(0, 300);
 }
 
-function expectSame(what: string, actual: unknown, expected: unknown): void {
+export function expectSame(what: string, actual: unknown, expected: unknown): void {
   if (isDeepStrictEqual(actual, expected)) return;
   // An excerpt of a long list would seldom show the difference, so the first row that differs is reported.
   if (Array.isArray(actual) && Array.isArray(expected) && actual.length === expected.length) {

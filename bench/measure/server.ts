@@ -10,6 +10,7 @@ import { compile } from '../compile.js';
 import type { Contestant } from '../contestants/contestant.js';
 import { cosmicql } from '../contestants/cosmicql.js';
 import type { Engine } from '../data/engines.js';
+import type { Served } from '../data/scratch.js';
 import type { ShopDatabase } from '../data/shop-database.js';
 import type { Options } from '../options.js';
 import { PEERS_NODE } from '../peers/install.js';
@@ -19,9 +20,9 @@ import { gaugesOf, type Gauges } from './gauges.js';
 import type { ProfilerCommand } from './profiler.js';
 
 /** A contestant's running process. */
-export interface Server extends Gauges {
+export interface Server<Database extends Served = ShopDatabase> extends Gauges {
   readonly contestant: Contestant;
-  readonly database: ShopDatabase;
+  readonly database: Database;
   readonly url: string;
   /** Its working folder, which is removed with it. */
   readonly folder: string;
@@ -54,12 +55,12 @@ function waitUntilListening(child: ChildProcess): Promise<{ url: string; pid: nu
 }
 
 /** Runs a contestant's server until the enclosing `withCleanup` ends. Only cosmicql takes a `config`. */
-export async function startServer(
+export async function startServer<Database extends Served>(
   contestant: Contestant,
-  database: ShopDatabase,
+  database: Database,
   options: Options,
   config?: Config,
-): Promise<Server> {
+): Promise<Server<Database>> {
   // In an empty folder, no .env reaches the server.
   const folder = await createTemporaryFolder();
   const profileFolder = contestant === cosmicql ? options.profileFolder : undefined;

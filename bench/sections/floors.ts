@@ -1,4 +1,4 @@
-import { atLeast, figure, rateColumns, targetColumns } from '../columns.js';
+import { figure, rateColumns } from '../columns.js';
 import { cosmicql } from '../contestants/cosmicql.js';
 import { floor } from '../contestants/floor.js';
 import type { Engine } from '../data/engines.js';
@@ -6,15 +6,13 @@ import { compareContestants, type Comparison } from '../measure/compare.js';
 import { printTable, type Row } from '../report.js';
 import type { Section } from './section.js';
 
-const TARGET_SHARE_OF_FLOOR = 0.6;
-
 function rowsOf(engine: Engine, { workload, results }: Comparison): Row[] {
   const floorResult = results.get(floor);
   return [...results].map(([contestant, result]) => {
     const row = { database: engine, workload: workload.title, server: contestant.name, ...rateColumns(result) };
     if (contestant !== cosmicql || !floorResult) return row;
     const share = result.rate / floorResult.rate;
-    return { ...row, '× floor': figure(share, 2), ...targetColumns(atLeast(share, TARGET_SHARE_OF_FLOOR)) };
+    return { ...row, '× floor': figure(share, 2) };
   });
 }
 

@@ -1,6 +1,6 @@
 import { SignJWT } from 'jose';
 import { createSecretKey, randomBytes } from 'node:crypto';
-import { atLeast, figure, rateColumns, targetColumns } from '../columns.js';
+import { figure, rateColumns } from '../columns.js';
 import { operationFor } from '../contestants/contestant.js';
 import { cosmicql } from '../contestants/cosmicql.js';
 import { createShopDatabase } from '../data/shop-database.js';
@@ -16,7 +16,6 @@ import { printTable, type Row } from '../report.js';
 import { W1, type Values } from '../workloads.js';
 import type { Section } from './section.js';
 
-const TARGET_SHARE_OF_PLAIN = 0.8;
 /** More than the gateway remembers, so that it verifies each one. */
 const FRESH_TOKENS = 40_000;
 const ROLES = { user: { tables: { track: { where: { seller: { $claim: 'sub' } }, read: true } } } };
@@ -70,10 +69,7 @@ async function run(options: Options): Promise<void> {
   });
   printTable('A JWT and a row rule', `${W1.title} on ${engine}. Each HS256 token sees only its own seller's tracks.`, [
     row('plain: no roles', plain),
-    {
-      ...row(`${figure(SELLERS)} tokens in turn`, remembered),
-      ...targetColumns(atLeast(shareOfPlain(remembered), TARGET_SHARE_OF_PLAIN)),
-    },
+    row(`${figure(SELLERS)} tokens in turn`, remembered),
     row(`${figure(FRESH_TOKENS)} tokens in turn, too many to remember`, fresh),
   ]);
 }

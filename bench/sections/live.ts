@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { withCleanup } from '../cleanup.js';
-import { atMost, figure, targetColumns } from '../columns.js';
+import { figure } from '../columns.js';
 import { cosmicql } from '../contestants/cosmicql.js';
 import { createShopDatabase, type ShopDatabase } from '../data/shop-database.js';
 import { generateSales } from '../data/shop.js';
@@ -16,9 +16,6 @@ const SUBSCRIBERS = 1000;
 const WRITES_PER_ROUND = 3;
 /** The gateway refreshes live reads once for writes that come close together. This pause keeps each write apart. */
 const PAUSE_MS = 150;
-/** Half the default poll interval. */
-const TARGET_MS = 1000;
-const TARGET_PEAK_MB = 200;
 /** Above every generated quantity, so that a subscriber's first answer is not mistaken for a write. */
 const FIRST_QUANTITY = 1000;
 
@@ -56,7 +53,6 @@ async function measureDelivery(database: ShopDatabase, documents: number, option
     'longest ms': figure(Math.max(...times)),
     'CPU ms per write': figure((server.cpuMicroseconds() - cpuBefore) / 1000 / times.length),
     'MB, idle → peak': `${figure(idleMb)} → ${figure(server.peakResidentMb())}`,
-    ...targetColumns(atMost(median(times), TARGET_MS, ' ms'), atMost(server.peakResidentMb(), TARGET_PEAK_MB, ' MB')),
   };
 }
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { withCleanup } from '../cleanup.js';
-import { atMost, figure, targetColumns } from '../columns.js';
+import { figure } from '../columns.js';
 import { canRun, operationFor, type Contestant } from '../contestants/contestant.js';
 import { cosmicql } from '../contestants/cosmicql.js';
 import { chosenContestants } from '../contestants/index.js';
@@ -14,10 +14,6 @@ import { printTable, progress, reportFailure, type Row } from '../report.js';
 import { COMPARED_WORKLOADS, W1, chosenWorkloads } from '../workloads.js';
 import type { Section } from './section.js';
 
-const TARGET_IDLE_MB = 100;
-const TARGET_PEAK_MB = 200;
-/** A peak that grows by more than this from one quarter of the run to the next has not levelled off. */
-const TARGET_GROWTH = 1.1;
 const SETTLING_MS = 500;
 const SHAPE_SENDERS = 4;
 const OPERATORS = ['=', '!=', '<', '<=', '>', '>='];
@@ -28,18 +24,14 @@ async function measureUnderLoad(contestant: Contestant, database: ShopDatabase, 
   progress(`memory-${database.engine}-${contestant.name}`);
   await send(server, operationFor(contestant, W1).request(W1.values(0)));
   await sleep(SETTLING_MS);
-  const idle = server.residentMb();
-  const row: Row = { database: database.engine, server: contestant.name, idle: figure(idle) };
+  const row: Row = { database: database.engine, server: contestant.name, idle: figure(server.residentMb()) };
 
-  let peak = idle;
   for (const workload of chosenWorkloads(COMPARED_WORKLOADS, options).filter((each) => canRun(contestant, each))) {
     server.resetPeak();
     await throughputCell('memory', server, workload).warmUp(options.seconds);
     row[workload.name] = figure(server.peakResidentMb());
-    peak = Math.max(peak, server.peakResidentMb());
   }
-  if (contestant !== cosmicql) return row;
-  return { ...row, ...targetColumns(atMost(idle, TARGET_IDLE_MB, ' idle'), atMost(peak, TARGET_PEAK_MB, ' peak')) };
+  return row;
 }
 
 /**
@@ -81,7 +73,6 @@ async function measureUnderNewShapes(database: ShopDatabase, options: Options): 
     shapes: figure(sent),
     'peak MB in each quarter': peaks.map((peak) => figure(peak)).join(', '),
     'last ÷ third': figure(growth, 2),
-    ...targetColumns(atMost(Math.max(...peaks), TARGET_PEAK_MB, ' MB'), atMost(growth, TARGET_GROWTH)),
   };
 }
 

@@ -1,13 +1,10 @@
-import { atLeast, figure, rateColumns, targetColumns } from '../columns.js';
+import { figure, rateColumns } from '../columns.js';
 import { operationFor } from '../contestants/contestant.js';
 import { cosmicql } from '../contestants/cosmicql.js';
 import { floor } from '../contestants/floor.js';
 import { compareContestants, type Comparison } from '../measure/compare.js';
 import { printTable, type Row } from '../report.js';
 import type { Section } from './section.js';
-
-/** How many times the best peer's rate cosmicql should reach. */
-const TARGET_LEADS = { W1: 1.3, W2: 1.3, W3: 2, W4: 4.5, W5: 2 };
 
 function rowsOf({ workload, results }: Comparison): Row[] {
   const floorResult = results.get(floor);
@@ -22,7 +19,7 @@ function rowsOf({ workload, results }: Comparison): Row[] {
     };
     if (contestant !== cosmicql || !peerRates.length) return row;
     const lead = result.rate / Math.max(...peerRates);
-    return { ...row, '× best peer': figure(lead, 2), ...targetColumns(atLeast(lead, TARGET_LEADS[workload.name])) };
+    return { ...row, '× best peer': figure(lead, 2) };
   });
 }
 

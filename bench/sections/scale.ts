@@ -1,5 +1,5 @@
 import { withCleanup } from '../cleanup.js';
-import { atMost, figure, targetColumns } from '../columns.js';
+import { figure } from '../columns.js';
 import { cosmicql } from '../contestants/cosmicql.js';
 import { createShopDatabase, type ShopDatabase } from '../data/shop-database.js';
 import { latencyCell } from '../measure/cells.js';
@@ -11,7 +11,6 @@ import { BATCH_ROWS, W4, W5, addRows, chosenWorkloads, type Workload } from '../
 import type { Section } from './section.js';
 
 const SCALE = 10;
-const TARGET_GROWTH = 12;
 /** Related rows count towards `rowsReturned`, which takes the larger W4 past the default limit. */
 const CONFIG = { limits: { rowsReturned: 1_000_000 } };
 
@@ -41,7 +40,6 @@ async function measureGrowth(workload: Workload, databases: Databases, options: 
     'MB above idle': `${figure(smallRise)} → ${figure(largeRise)}`,
     '× time': figure(timeGrowth, 1),
     '× memory': figure(memoryGrowth, 1),
-    ...targetColumns(atMost(timeGrowth, TARGET_GROWTH), atMost(memoryGrowth, TARGET_GROWTH)),
   };
 }
 

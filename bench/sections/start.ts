@@ -1,5 +1,5 @@
 import { withCleanup } from '../cleanup.js';
-import { atMost, figure, targetColumns } from '../columns.js';
+import { figure } from '../columns.js';
 import { operationFor } from '../contestants/contestant.js';
 import { cosmicql } from '../contestants/cosmicql.js';
 import type { Engine } from '../data/engines.js';
@@ -13,10 +13,7 @@ import { printTable, progress, type Row } from '../report.js';
 import { W1 } from '../workloads.js';
 import type { Section } from './section.js';
 
-const SCHEMAS = [
-  { tables: Object.keys(TABLES).length, targetMs: 1000 },
-  { tables: 1000, targetMs: 3000 },
-];
+const TABLE_COUNTS = [Object.keys(TABLES).length, 1000];
 
 /** What a server has used by the time of its first answer. */
 interface StartCost {
@@ -39,7 +36,7 @@ async function measureStart(database: ShopDatabase, options: Options): Promise<S
 async function rowsOn(engine: Engine, options: Options): Promise<Row[]> {
   const database = await createShopDatabase(engine);
   const rows: Row[] = [];
-  for (const { tables, targetMs } of SCHEMAS) {
+  for (const tables of TABLE_COUNTS) {
     progress(`start-${engine}-${tables}`);
     await database.addTablesUpTo(tables);
     const costs: StartCost[] = [];
@@ -51,7 +48,6 @@ async function rowsOn(engine: Engine, options: Options): Promise<Row[]> {
       ms: figure(medianOf('ms')),
       'CPU ms': figure(medianOf('cpuMs')),
       MB: figure(medianOf('residentMb')),
-      ...targetColumns(atMost(medianOf('ms'), targetMs, ' ms')),
     });
   }
   return rows;

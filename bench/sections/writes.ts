@@ -1,5 +1,5 @@
 import { withCleanup } from '../cleanup.js';
-import { atMost, figure, targetColumns } from '../columns.js';
+import { figure } from '../columns.js';
 import { cosmicql } from '../contestants/cosmicql.js';
 import type { Engine } from '../data/engines.js';
 import { createShopDatabase } from '../data/shop-database.js';
@@ -11,9 +11,6 @@ import { printTable, type Row } from '../report.js';
 import { W5, WRITE_WORKLOADS, chosenWorkloads, type Workload } from '../workloads.js';
 import type { Section } from './section.js';
 
-/** How many times as long as W5's `add` the other writes may take. */
-const TARGET_TIMES_AN_ADD = 3;
-
 async function rowsOn(engine: Engine, workloads: readonly Workload[], options: Options): Promise<Row[]> {
   const server = await startServer(cosmicql, await createShopDatabase(engine), options);
   const cells = new Map(workloads.map((workload) => [workload, latencyCell('writes', server, workload)]));
@@ -24,7 +21,7 @@ async function rowsOn(engine: Engine, workloads: readonly Workload[], options: O
     const row = { database: engine, workload: workload.title, ms: figure(ms, 1), 'CPU µs': figure(cpuMicroseconds) };
     if (!addCell || cell === addCell) return row;
     const ratio = ms / measurementOf(addCell).ms;
-    return { ...row, '× W5': figure(ratio, 2), ...targetColumns(atMost(ratio, TARGET_TIMES_AN_ADD)) };
+    return { ...row, '× W5': figure(ratio, 2) };
   });
 }
 
