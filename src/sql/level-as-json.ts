@@ -4,6 +4,7 @@ import { textLiteral, tupleColumn } from '../dialects/standard-sql.js';
 import type { JsonSyntax } from '../dialects/syntax.js';
 import type { Expression, Select } from '../plan/query.js';
 import type { Field, Fields, Level } from '../plan/read/level.js';
+import { partsWithin } from '../plan/walk.js';
 import type { Codec } from '../values/codec.js';
 import { type Rendering, selectSql } from './select.js';
 
@@ -29,8 +30,12 @@ function canBuildField(field: Field): boolean {
   return field.kind === 'batch' && canBuild(field.level) && forOneParent(field.level) !== undefined;
 }
 
+/** A view may give any number of rows between two looks at the clock, and their text would grow unchecked. */
+const readsView = (select: Select): boolean =>
+  partsWithin(select).some((part) => part.kind === 'table' && part.table.kind !== 'table');
+
 export function canBuild(level: Level): level is ListLevel {
-  return level.answer !== 'page' && [...level.fields.values()].every(canBuildField);
+  return level.answer !== 'page' && !readsView(level.select) && [...level.fields.values()].every(canBuildField);
 }
 
 /** Adds the codecs that the statement calls to `codecs`. */
