@@ -6,7 +6,7 @@ export const BOOKS = 20_000;
 
 const INDEXES = {
   branch: ['name'],
-  book: ['branch_id, added_at, id', 'added_at, id', 'title', 'donor'],
+  book: ['branch_id, added_at, id', 'added_at, id', 'title', 'donor', 'due', 'branch_id, due'],
   loan: ['book_id, lent_at, id', 'reader'],
   book_subject: ['subject_id, book_id'],
   staff: ['person', 'branch_id'],
@@ -45,14 +45,14 @@ export function librarySchema(engine: Engine) {
     create table branch (id integer primary key, name varchar(20) not null);
     create table subject (id integer primary key, name varchar(20) not null unique);
     create table staff (id integer primary key, person int not null, branch_id int not null references branch (id));
-    create table book (id integer primary key, branch_id int not null references branch (id), donor int,
+    create table book (id integer primary key, branch_id int not null references branch (id), donor int, due int,
       title varchar(40) not null, added_at {datetime} not null, deleted_at {datetime});
     create table loan (id integer primary key, book_id int not null references book (id), reader int not null, lent_at {datetime} not null);
     create table book_subject (book_id int references book (id), subject_id int references subject (id), primary key (book_id, subject_id));
     insert into branch select i, ${text('b', '1000 - i')} from ${numbers(200)};
     insert into subject select i, ${text('s', 'i')} from ${numbers(200)};
     insert into staff select i, i, i from ${numbers(200)};
-    insert into book select i, case when i % 2 = 0 then 1 else 1 + i % 199 end, i % 1000, ${text('kite', 'i')}, ${moment},
+    insert into book select i, case when i % 2 = 0 then 1 else 1 + i % 199 end, i % 1000, case when i % 3 > 0 then i end, ${text('kite', 'i')}, ${moment},
       case when i % 50 = 7 then ${moment} end from ${numbers(BOOKS)};
     insert into loan select i, case when i % 2 = 0 then 2 else i end, i % 999, ${moment} from ${numbers(BOOKS)};
     insert into book_subject select i, case when i % 3 = 0 then 1 else 2 + i % 199 end from ${numbers(BOOKS)};

@@ -20,6 +20,7 @@ const BY_DATE: [string, object][] = [
   ["a relation's greatest value", { branch: { ...FIRST_BRANCHES, include: [{ max: 'added_at', of: 'book' }] } }],
   ['the newest, after an offset', books({ ...NEWEST, offset: 20 })],
   ['the newest, with ties the other way', books({ order: { added_at: 'desc' }, page: { size: 20 } })],
+  ["the table's least and greatest value", books({ include: [{ min: 'added_at' }, { max: 'added_at' }] })],
   ['a day', books({ where: { added_at: '2024-06-01' } })],
 ];
 
@@ -33,6 +34,27 @@ const SCREENS: [string, object, object?][] = [
   ['a rule by membership', books(NEWEST), { sub: 9 }],
   ['a count under that rule', books({ include: [{ count: '*' }] }), { sub: 9 }],
   ["an order by a parent's column", books({ order: { branch: { name: 'asc' } }, limit: 20 })],
+  ...['asc nulls last', 'desc nulls last', 'asc nulls first'].map((due): [string, object] => [
+    `an order by ${due}`,
+    books({ order: { due }, limit: 20 }),
+  ]),
+  [
+    'the first of each parent, with nulls last',
+    { branch: { ...FIRST_BRANCHES, maybeWith: books({ order: { due: 'desc nulls last' }, limit: 5 }) } },
+  ],
+  [
+    'counts of a few rows in an order that has no index',
+    {
+      branch: {
+        include: [
+          { count: '*', of: 'book' },
+          { length: 'name', as: 'n' },
+        ],
+        order: { n: 'asc', id: 'desc' },
+        limit: 5,
+      },
+    },
+  ],
   ['the start of a text', books({ where: { title: ['startsWith', 'kite1234'] } })],
   ['the start of a text in any case', books({ where: { title: ['ilike', 'KITE1234%'] }, limit: 10 })],
   ['a rare word, newest first', books({ ...NEWEST, search: 'kite1234' })],

@@ -29,7 +29,10 @@ export const trashColumnOf = (table: Table): Column => table.bin?.column as Colu
 const linksOf = (relation: ColumnsRelation, rows: readonly StoredRow[]): Tuple[] =>
   rows.map((row) => row.valuesOf(parentColumns(relation)));
 
-/** Finds and locks the rows below these, level by level. It takes each row once, so that a cycle ends. A bulk cascade needs only the first rows. */
+/**
+ * Finds and locks the rows below these, level by level. It takes each row once, so that a cycle ends. A bulk cascade
+ * needs only the first rows.
+ */
 export async function followCascade(
   run: WriteRun,
   plan: TrashPlan | RestorePlan,

@@ -46,7 +46,8 @@ const PINNED_ON_MARIADB = [
   // Hash joins where a column has no index. A lower level would use them in place of indexes too.
   'join_cache_level = 6',
   // Otherwise the hash tables are sized for 40 rows, which is the server's estimate for any list of keys.
-  "optimizer_switch = 'optimize_join_buffer_size=off'",
+  // And a row id filter on the trash column would read all live rows, however few the query asks for.
+  "optimizer_switch = 'optimize_join_buffer_size=off,rowid_filter=off'",
   'check_constraint_checks = 1',
 ];
 const PINNED_ON_MYSQL = [

@@ -28,7 +28,14 @@ export const sqlite: Dialect = {
   kind: 'sqlite',
   traits: { specialValues: ['Infinity', '-Infinity'], looselyTyped: true },
   sorting: { nullsSortHigh: false, spellsDatesFreely: true },
-  shapes: { ...USUAL_SIZES, perParent: 'subquery', ignoresValues: true, ignoresLimit: true },
+  shapes: {
+    ...USUAL_SIZES,
+    perParent: 'subquery',
+    ignoresValues: true,
+    ignoresLimit: true,
+    movesNulls: true,
+    computesBeforeSorting: true,
+  },
   isEmbedded: true,
   transaction: {
     read: ['begin'],

@@ -5,6 +5,7 @@ import {
   and,
   columnOf,
   compare,
+  type Condition,
   type Expression,
   from,
   isNull,
@@ -19,8 +20,18 @@ import {
   TRUE,
 } from '../query.js';
 import { partsWithin } from '../walk.js';
-import { distinctValues, firstValues } from './first-values.js';
-import { columnIn, columnSoughtBy, isSpeltFreely, keysInIndexOrder, type Scanned, scannedAt } from './indexes.js';
+import { amongCandidates, enclosed } from './candidates.js';
+import { distinctValues, firstValues, ifTooFew } from './first-values.js';
+import {
+  columnIn,
+  columnSoughtBy,
+  isSpeltFreely,
+  keysInIndexOrder,
+  rowIdOf,
+  type Scanned,
+  scannedAt,
+  withoutNulls,
+} from './indexes.js';
 import { orderedByParent } from './parent-order.js';
 
 /**
@@ -85,8 +96,7 @@ function hasFewRows(scanned: Scanned, { where }: Select, key: SortKey): boolean 
   return cursorBounds.length > 1 || key.asStored === true || isListed;
 }
 
-/** For a query with an order and a limit. */
-export function firstRows(settings: PlanSettings, select: Select): Select {
+function inIndexOrder(settings: PlanSettings, select: Select): Select {
   const { order = [] } = select;
   const [key] = order;
   const scanned = scannedAt(select, select.joins[0]);
@@ -101,4 +111,44 @@ export function firstRows(settings: PlanSettings, select: Select): Select {
   const pinned = ignoresLimit ? inWrittenOrder(select) : select;
   const hasTies = needsWholeOrder && served < order.length && !hasFewRows(scanned, select, key);
   return hasTies ? amongFirstValues(pinned, key) : pinned;
+}
+
+/** The first rows are among the first that have a value and the first that have none, each of which an index finds. */
+function withNullsApart(settings: PlanSettings, scanned: Scanned, select: Select): Select {
+  const [key, ...ties] = select.order as [SortKey, ...SortKey[]];
+  const first = (where: Condition, order: readonly SortKey[]): Select => {
+    const { joins, limit, offset } = select;
+    const ids = { joins, where: and(select.where, where), columns: rowIdOf(scanned), order, limit, limitPlus: offset };
+    return inIndexOrder(settings, ids);
+  };
+  const values = first(not(isNull(key.of)), withoutNulls([key, ...ties]));
+  const nulls = enclosed(first(isNull(key.of), ties));
+  return amongCandidates(settings, scanned, select, [
+    enclosed(values),
+    key.nullsFirst ? nulls : ifTooFew(values, nulls),
+  ]);
+}
+
+/** Finds the rows by their order first, and only then computes the subqueries that they show. */
+function withOutputsLast(settings: PlanSettings, scanned: Scanned, select: Select): Select {
+  const ids = enclosed(inIndexOrder(settings, { ...select, columns: rowIdOf(scanned) }));
+  return amongCandidates(settings, scanned, { ...select, where: TRUE, offset: undefined }, [ids]);
+}
+
+/** For a query with an order and a limit. */
+export function firstRows(settings: PlanSettings, select: Select): Select {
+  const { order = [], columns } = select;
+  const { shapes, nullsSortHigh } = settings;
+  const scanned = scannedAt(select, select.joins[0]);
+  // Other sources may repeat a row, or compute something for it.
+  if (!scanned?.table.rowId.length || select.joins.some(({ source }) => source.kind !== 'table'))
+    return inIndexOrder(settings, select);
+  const served = keysInIndexOrder(scanned, order, nullsSortHigh);
+  if (!served && !shapes.movesNulls && keysInIndexOrder(scanned, withoutNulls(order), nullsSortHigh))
+    return withNullsApart(settings, scanned, select);
+  const isOnlyShown = (value: Expression): boolean =>
+    value.kind === 'subquery' && !order.some(({ of }) => of === value);
+  // Even with an index for the first key, the planner may choose to sort.
+  const isWasteful = shapes.computesBeforeSorting && (!served || order.length > 1) && columns.some(isOnlyShown);
+  return isWasteful ? withOutputsLast(settings, scanned, select) : inIndexOrder(settings, select);
 }

@@ -100,3 +100,7 @@ export function keysInIndexOrder(
   };
   return Math.max(0, ...usableIndexes(scanned).map(countFor));
 }
+
+/** The order of the rows that have a value for its first key. An index may give it wherever the others should go. */
+export const withoutNulls = (order: readonly SortKey[]): SortKey[] =>
+  order.map((key, place) => (place ? key : { ...key, nullable: false }));

@@ -1,32 +1,27 @@
 // An order by a parent's column is a subquery for each row of the table. With an index on that column, the first rows
 // are among the children of the first parents, and among the rows that have no value to sort by.
-import { INTEGER } from '../../values/column-type.js';
 import type { PlanSettings } from '../planner.js';
 import {
   allSame,
   and,
   columnOf,
-  compare,
   type Condition,
   type Expression,
   from,
   isNull,
   isNullable,
   type Join,
-  narrowed,
   not,
-  number,
   same,
   type Select,
   type SortKey,
-  sum,
   TRUE,
-  unionOf,
 } from '../query.js';
 import { replaced } from '../walk.js';
+import { amongCandidates } from './candidates.js';
 import { type Correlation, correlationOf } from './correlation.js';
 import { isSought } from './filters.js';
-import { distinctValues, firstValues } from './first-values.js';
+import { distinctValues, firstValues, ifTooFew } from './first-values.js';
 import { columnIn, isSpeltFreely, keysInIndexOrder, leadsIndex, rowIdOf, type Scanned, scannedAt } from './indexes.js';
 
 /** The rows whose sort key is null: those without a foreign key, and those whose parent is gone, hidden or has none. */
@@ -47,26 +42,6 @@ function rowsWithoutValue(scanned: Scanned, link: Expression, tie: Correlation, 
     columns,
   };
   return isNullable(link) ? [lost, { joins: [from(source)], where: isNull(link), columns }] : [lost];
-}
-
-/** Runs a query only if the rows that have a value are too few to fill the answer. */
-function ifTooFew(values: Select, select: Select): Select {
-  const count: Expression = { kind: 'aggregate', name: 'count', type: INTEGER };
-  const counted = { joins: [from({ kind: 'select', alias: 'near', select: values })], where: TRUE, columns: [count] };
-  const wanted = number(values.limit ?? 0);
-  const isShort = compare(
-    columnOf('counted', 0, count),
-    '<',
-    values.limitPlus ? sum(wanted, values.limitPlus) : wanted,
-  );
-  return {
-    ...select,
-    joins: [
-      from({ kind: 'select', alias: 'counted', select: counted }),
-      ...select.joins.map((join) => ({ ...join, comesAfter: true })),
-    ],
-    where: and(isShort, select.where),
-  };
 }
 
 export function orderedByParent(
@@ -99,28 +74,13 @@ export function orderedByParent(
     parentKey,
   );
   const isFirst = same(value, columnOf('firsts', 0, value));
-  const rowId = rowIdOf(scanned);
   const withValue: Select = {
     joins: [distinctValues('firsts', values), { source: parents.source, on: isFirst, comesAfter: true }, children],
     where: isShown,
-    columns: rowId,
+    columns: rowIdOf(scanned),
   };
   const without = rowsWithoutValue(scanned, link, tie, value).map((rows) =>
     key.nullsFirst ? rows : ifTooFew(values, rows),
   );
-  const selects = [withValue, ...without];
-  if (!settings.shapes.ignoresLimit)
-    return narrowed(select, { kind: 'among', values: rowId, select: unionOf(selects), isShort: true });
-  const isCandidate = allSame(
-    rowId,
-    rowId.map((part, index) => columnOf('candidates', index, part)),
-  );
-  return {
-    ...select,
-    joins: [
-      from({ kind: 'union', alias: 'candidates', selects }),
-      { ...table, on: isCandidate, comesAfter: true },
-      ...others.map((join) => ({ ...join, comesAfter: true })),
-    ],
-  };
+  return amongCandidates(settings, scanned, select, [withValue, ...without]);
 }

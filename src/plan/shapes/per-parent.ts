@@ -18,7 +18,7 @@ import {
 } from '../query.js';
 import { areAlike } from './correlation.js';
 import { firstRows } from './first-rows.js';
-import { columnIn, keysInIndexOrder, rowIdOf, type Scanned, scannedAt } from './indexes.js';
+import { columnIn, keysInIndexOrder, rowIdOf, type Scanned, scannedAt, withoutNulls } from './indexes.js';
 
 export const ascending = (of: Expression): SortKey => ({ of, descending: false, nullsFirst: false, nullable: false });
 
@@ -46,7 +46,9 @@ function indexedChildren({ nullsSortHigh }: PlanSettings, select: Select): Scann
   const links = partsOf(children.on).flatMap((part) => (part.kind === 'same' ? [part] : []));
   const columns = links.flatMap(({ left, right }) => (areAlike(left, right) && columnIn(scanned, left)) || []);
   const isServed = columns.length > 0 && columns.length === links.length;
-  return isServed && keysInIndexOrder(scanned, select.order ?? [], nullsSortHigh, columns) ? scanned : undefined;
+  return isServed && keysInIndexOrder(scanned, withoutNulls(select.order ?? []), nullsSortHigh, columns)
+    ? scanned
+    : undefined;
 }
 
 /** Without a limit on all the rows together. */

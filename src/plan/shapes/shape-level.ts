@@ -4,9 +4,9 @@ import { INTEGER } from '../../values/column-type.js';
 import type { PlanSettings } from '../planner.js';
 import { field, type Select, TRUE } from '../query.js';
 import { partsWithin } from '../walk.js';
-import { withTotalsJoined } from './aggregates.js';
+import { withExtremesFromIndexes, withTotalsJoined } from './aggregates.js';
 import { probeOf, withShapedFilters } from './filters.js';
-import { columnIn, keysInIndexOrder, scannedAt } from './indexes.js';
+import { columnIn, keysInIndexOrder, scannedAt, withoutNulls } from './indexes.js';
 
 function withShapedSearch({ shapes }: PlanSettings, select: Select, stopsEarly: boolean): Select {
   const search = select.joins.find(({ source }) => source.kind === 'search');
@@ -38,7 +38,12 @@ function withShapedSearch({ shapes }: PlanSettings, select: Select, stopsEarly: 
 export function shapeLevel(settings: PlanSettings, select: Select, isLimited: boolean): Select {
   const { order = [] } = select;
   const scanned = scannedAt(select, select.joins[0]);
-  const stopsEarly = isLimited && scanned !== undefined && keysInIndexOrder(scanned, order, settings.nullsSortHigh) > 0;
-  const filtered = withShapedFilters(settings.shapes, withTotalsJoined(select), { order, stopsEarly, mayProbe: true });
+  const stopsEarly =
+    isLimited && scanned !== undefined && keysInIndexOrder(scanned, withoutNulls(order), settings.nullsSortHigh) > 0;
+  const filtered = withShapedFilters(settings.shapes, withTotalsJoined(withExtremesFromIndexes(settings, select)), {
+    order,
+    stopsEarly,
+    mayProbe: true,
+  });
   return withShapedSearch(settings, filtered, stopsEarly);
 }

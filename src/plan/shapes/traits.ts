@@ -8,6 +8,10 @@ export interface ShapeTraits {
   readonly ignoresLimit?: boolean;
   /** Whether it sorts all rows unless an index gives the whole order, to the last tie. */
   readonly needsWholeOrder?: boolean;
+  /** Whether an index serves an order whose nulls go to the other end than its own. */
+  readonly movesNulls?: boolean;
+  /** Whether it computes the outputs of rows that the sort then drops. */
+  readonly computesBeforeSorting?: boolean;
   /** Whether it may walk the index of the order and test each row for a full-text match. */
   readonly searchesRowByRow?: boolean;
   /** Up to how many rows a probe calls few. */

@@ -4,7 +4,16 @@ import { poolOf } from './data.js';
 import { sortableNames } from './schema.js';
 import { drawCondition, drawWhere, relationsOf, type Source } from './where.js';
 
-const DIRECTIONS = ['asc', 'desc', 'asc', 'desc', 'asc nulls last', 'desc nulls first', 'asc nulls first'];
+const DIRECTIONS = [
+  'asc',
+  'desc',
+  'asc',
+  'desc',
+  'asc nulls last',
+  'desc nulls first',
+  'asc nulls first',
+  'desc nulls last',
+];
 
 const relationOf = (source: Source, name: string, many?: boolean) =>
   source.dice.pick(relationsOf(source, source.schema[name]).filter(([, to]) => many === undefined || to.many === many));
@@ -19,6 +28,9 @@ function behindLink({ dice, schema }: Source, { table, far }: Row) {
   const pairs = schema[table].indexes!.filter((index) => index.length === 2 && index[0] === far);
   return dice.pick(pairs)?.[1] ?? dice.pick(sortableNames(schema[table]));
 }
+
+const indexed = ({ dice, schema }: Source, name: string) =>
+  dice.pick(schema[name].indexes!)?.[0] ?? dice.pick(sortableNames(schema[name]));
 
 function drawCut({ dice }: Source) {
   if (dice.chance(0.3))
@@ -57,7 +69,10 @@ export function drawScreen(source: Source): Row {
   });
   const read = dice.oneOf(
     () => ({ [dice.pick(['with', 'maybeWith'])]: { [children]: latest() }, ...dice.maybe(0.6, ordered) }),
-    () => ({ include: ['id', extreme()] }),
+    () => ({ include: ['id', extreme()], ...dice.maybe(0.6, ordered) }),
+    () => ({
+      include: ['min', 'max'].slice(dice.int(0, 1)).map((total) => ({ [total]: indexed(source, name), as: total })),
+    }),
     () => ({
       include: ['id', dice.pick([{ count: '*', of: children, as: 'it' }, extreme()])],
       order: { it: dice.pick(DIRECTIONS) },
