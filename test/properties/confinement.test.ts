@@ -4,7 +4,7 @@ import { drawNestedWrite, drawWriteDocument } from './generate/write.js';
 import { Failure, lasting, property, wordsOf } from './support/check.js';
 import { assertSame, canonical } from './support/compare.js';
 import { Drawn } from './support/dice.js';
-import { isHidden, type Role, ROLE_NAMES } from './support/roles.js';
+import { isHidden, isUnreadable, type Role, ROLE_NAMES } from './support/roles.js';
 import { type Data, hasKey, type Row } from './support/schema.js';
 import { observed, useTwins } from './support/twins.js';
 import type { World } from './support/world.js';
@@ -49,6 +49,12 @@ function assertConfined(world: World, role: Role, before: Data, after: Data, may
 const mayTell = ({ error }: Row, words: string[]) =>
   error?.code === 'conflict' || (error?.code === 'forbidden' && words.includes('fixOrAdd'));
 
+/** The manual also warns that this tells which row holds the value. */
+const matchesByUnreadable = (role: Role, document: Row) =>
+  Object.entries<Row>(document).some(([key, { from = key, by = [] }]) =>
+    by.some((column: string) => isUnreadable(role, from, column)),
+  );
+
 property<Row>('a role writes only within its rule, and learns nothing more from a write or from a read after it', {
   share: 'confinement',
   batchSize: 13,
@@ -85,7 +91,7 @@ property<Row>('a role writes only within its rule, and learns nothing more from 
           return { seen: observed(world, outcome), afterwards, changed };
         });
         for (const { label, one, other } of results) {
-          if (mayTell(one.seen, words) || mayTell(other.seen, words)) continue;
+          if (mayTell(one.seen, words) || mayTell(other.seen, words) || matchesByUnreadable(role, document)) continue;
           assertSame(`${label} leaks`, one.seen, other.seen);
           assertSame(`${label} leaks to a later read`, one.afterwards, other.afterwards);
         }

@@ -66,7 +66,12 @@ async function checkWalk(world: World, data: Data, walk: Walk) {
   assertSame(`${world.label} walks backwards`, expected, rowsOf(backwards));
   if (forwards.length > 1) {
     const turned = await fetch({ before: forwards.at(-1)!.previous, total: true });
-    assertSame(`${world.label} turns back`, [forwards.at(-2)!.rows, expected.length], [turned.rows, turned.total]);
+    const end = (forwards.length - 1) * size;
+    assertSame(
+      `${world.label} turns back`,
+      [expected.slice(end - size, end), expected.length],
+      [turned.rows, turned.total],
+    );
   }
   return forwards.length;
 }
