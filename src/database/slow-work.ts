@@ -6,6 +6,8 @@ import type { Transaction } from './transact.js';
 
 /** How long a statement may keep other requests waiting. */
 const TURN_MS = 40;
+/** The other process is up to three times as quick, and a document that comes back too early wastes a whole turn. */
+const QUICK_MS = TURN_MS / 4;
 
 export interface Movable {
   /** Whether it is known to be long. */
@@ -40,7 +42,7 @@ export async function whereItFits<T>(
   const spentMs = usage.databaseMs;
   try {
     const result = await run({ ...transaction, isAside: true });
-    remember(known, usage.databaseMs - spentMs > TURN_MS / 2);
+    remember(known, usage.databaseMs - spentMs > QUICK_MS);
     return result;
   } catch (error) {
     if (!(error instanceof NoAside)) throw error;
