@@ -175,4 +175,8 @@ export interface JsonSyntax {
 }
 
 /** All that differs between the databases' SQL. */
-export type Syntax = ValueSyntax & ExpressionSyntax & SearchSyntax & StatementSyntax & { readonly json?: JsonSyntax };
+export interface Syntax extends ValueSyntax, ExpressionSyntax, SearchSyntax, StatementSyntax {
+  readonly json?: JsonSyntax;
+  /** From which run of a plan `json` is used. Its long statement costs more to prepare than it saves in one run. */
+  readonly jsonFromRun?: number;
+}

@@ -35,7 +35,7 @@ export function limitsFor({ models: { current } }: Service, role: string): Limit
 }
 
 /** For tests, to reach code that their databases or their few rows would not. */
-export interface Overrides extends Partial<Pick<Syntax, 'insertReturns'>> {
+export interface Overrides extends Partial<Pick<Syntax, 'insertReturns' | 'jsonFromRun'>> {
   readonly shapes?: Partial<ShapeTraits>;
 }
 

@@ -29,11 +29,10 @@ export async function openFixture(engine: Engine, schema: string, config: Config
 /** Closing the gateway drops the database. */
 export async function serveScratch(db: Scratch, config: Config = {}, overrides?: Overrides) {
   const notices: Notice[] = [];
-  const pipeline = await openPipeline(
-    { ...config, database: db.url },
-    (notice) => notices.push(notice),
-    overrides,
-  ).catch(async (error) => {
+  const pipeline = await openPipeline({ ...config, database: db.url }, (notice) => notices.push(notice), {
+    jsonFromRun: 1,
+    ...overrides,
+  }).catch(async (error) => {
     await db.drop();
     throw error;
   });

@@ -16,6 +16,7 @@ const REST_MS = 10_000;
 interface Builder {
   readonly codecs: Codec[];
   statementFor(bindings: Bindings): Statement;
+  runs: number;
   restsUntil: number;
 }
 
@@ -29,15 +30,17 @@ function builderOf({ rendering }: Run, level: Level): Builder | undefined {
   if (isFew && !rowEncoderOf(level).batches.length) return undefined;
   const codecs: Codec[] = [];
   const statementFor = compileForReuse(() => levelAsJsonSql(rendering, json, level, codecs), placeholder);
-  return { codecs, statementFor, restsUntil: 0 };
+  return { codecs, statementFor, runs: 0, restsUntil: 0 };
 }
 
 /** Undefined if the read should be fetched in the usual way. */
 export function builtJson(run: Run, level: Level, bindings: Bindings): Promise<string | undefined> | undefined {
-  if (!run.rendering.syntax.json || run.session.isAside) return undefined;
+  const { json, jsonFromRun = 1 } = run.rendering.syntax;
+  if (!json || run.session.isAside) return undefined;
   if (!builders.has(level)) builders.set(level, builderOf(run, level));
   const builder = builders.get(level);
-  return builder && builder.restsUntil < performance.now() ? build(run, builder, level, bindings) : undefined;
+  const isDue = builder && ++builder.runs >= jsonFromRun && builder.restsUntil < performance.now();
+  return isDue ? build(run, builder, level, bindings) : undefined;
 }
 
 async function build(run: Run, builder: Builder, level: Level, bindings: Bindings): Promise<string | undefined> {

@@ -81,7 +81,9 @@ export class SqliteConnection implements Connection {
       return { rows: [].values(), end: () => ({ changes, columns: [] }) };
     }
     // Fetching all at once is quicker, where the rows are known to be small.
-    const isSmall = options.building !== undefined || (text.startsWith('insert ') && !options.describe);
+    const isSmall =
+      options.building !== undefined ||
+      (!options.describe && (text.startsWith('insert ') || text.endsWith(' limit 1')));
     return {
       rows: (isSmall ? statement.all(bound).values() : statement.iterate(bound)) as IterableIterator<Stored[]>,
       end: () => ({ columns: options.describe ? statement.columns() : [] }),

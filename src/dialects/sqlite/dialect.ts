@@ -80,6 +80,7 @@ export const sqlite: Dialect = {
       ...searchSyntax,
       ...statementSyntax,
       json: jsonSyntax,
+      jsonFromRun: 3,
     }),
   readSchema,
   schemaVersion: async (ask) => String((await ask('pragma schema_version'))[0]?.schema_version),

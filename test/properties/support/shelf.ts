@@ -109,7 +109,7 @@ export function useShelves(configsOf: (engine: Engine) => Record<string, Config>
       const shelf = new Shelf(db);
       shelves.push(shelf);
       for (const [name, config] of Object.entries(configsOf(engine))) {
-        shelf.gateways[name] = await openPipeline({ ...config, database: db.url }, () => {});
+        shelf.gateways[name] = await openPipeline({ ...config, database: db.url }, () => {}, { jsonFromRun: 1 });
       }
     }
   });

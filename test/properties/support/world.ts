@@ -82,7 +82,11 @@ export class World {
     await this.db.run([...parts, options.search && SEARCH_INDEX[engine]].filter(Boolean).join(';'));
     this.schema = schema;
     const settings = { ...configOf(schema, engine), ...config, database: this.db.url };
-    this.pipeline = await openPipeline(settings, () => {}, { ...options.overrides, shapes: SMALL_SIZES });
+    this.pipeline = await openPipeline(settings, () => {}, {
+      jsonFromRun: 1,
+      ...options.overrides,
+      shapes: SMALL_SIZES,
+    });
   }
 
   /** `config` counts only beside a new schema. */
