@@ -20,6 +20,7 @@ const LAYERS = [
   'open-pipeline',
   'typegen',
   'config',
+  'init',
   'http',
   'cli',
 ];

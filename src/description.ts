@@ -34,6 +34,8 @@ export interface ColumnDescription extends TypeDescription {
   readonly read: boolean;
   readonly add: boolean;
   readonly fix: boolean;
+  /** The gateway fills it in where a new row leaves it out or gives null. */
+  readonly stamped?: boolean;
   /** A new row must give it. */
   readonly required: boolean;
 }
@@ -61,6 +63,8 @@ export interface TableDescription {
   /** Empty without one. */
   readonly key: readonly string[];
   readonly uniqueKeys: readonly (readonly string[])[];
+  /** Further keys that `by` takes, such as one that is unique among the live rows. */
+  readonly otherKeys?: readonly (readonly string[])[];
   /** Present if the table has a bin. */
   readonly trashColumn?: string;
   readonly searchable: boolean;

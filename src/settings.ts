@@ -87,19 +87,40 @@ export type RelationConfig =
   ColumnRelationConfig | PolymorphicRelationConfig | JsonRelationConfig | RemoteRelationConfig;
 
 export interface ColumnConfig {
+  /** `text` is UTF-8 in a binary column, `boolean` is 0 and 1 in a number, and `json` is JSON in text. */
+  readonly type?: 'text' | 'boolean' | 'json';
   /**
-   * SQLite: how every value of this date-time column is spelt, so that its index can serve filters and orders. `text`
-   * is `2024-01-01 10:00:00`, `iso` is `2024-01-01T10:00:00.000Z`, and the others count from 1970.
+   * How every value of a date-time is spelt. `seconds` and `milliseconds` count from 1970, in an integer. On SQLite,
+   * `text` is `2024-01-01 10:00:00` and `iso` is `2024-01-01T10:00:00.000Z`.
    */
   readonly stored?: 'text' | 'iso' | 'seconds' | 'milliseconds';
+}
+
+export type StampedAction = 'add' | 'fix' | 'trash' | 'restore';
+
+/** For each action: column → a value, `{$now: true}`, `{$claim: name}` or `{$uuid: 4 or 7}`. */
+export type StampsConfig = Partial<Readonly<Record<StampedAction, JsonObject>>>;
+
+export interface TrashConfig {
+  readonly column?: string;
+  /** To-many relations. */
+  readonly cascade?: readonly string[];
+  /** Keeps live rows from coming under a trashed row, along its cascade. */
+  readonly sealed?: boolean;
+  /** On a junction: `unlink` and `set` trash its rows, in place of removing them. */
+  readonly unlink?: boolean;
 }
 
 export interface TableConfig {
   readonly columns?: Readonly<Record<string, ColumnConfig>>;
   /** The key of a view, or of a table that declares none. */
   readonly key?: readonly string[];
-  /** `cascade` lists to-many relations. `false` takes the bin away from a table whose column only looks like one. */
-  readonly trash?: false | { readonly column?: string; readonly cascade?: readonly string[] };
+  /** Foreign keys that the database lacks: column → `table`, or `table.column`. */
+  readonly references?: Readonly<Record<string, string>>;
+  /** Adds to the general stamps. `false` turns those off for this table. */
+  readonly stamps?: false | StampsConfig;
+  /** `false` takes the bin away from a table whose column only looks like one. */
+  readonly trash?: false | TrashConfig;
   readonly relations?: Readonly<Record<string, RelationConfig>>;
   /** JSON Schema for a row. */
   readonly validate?: JsonObject;
@@ -261,6 +282,8 @@ export interface Config {
   /** PostgreSQL functions, served as modifiers or tables. */
   readonly functions?: readonly string[];
   readonly hide?: readonly string[];
+  /** Values that the gateway writes by itself, in every table that has the column. */
+  readonly stamps?: StampsConfig;
   readonly tables?: Readonly<Record<string, TableConfig>>;
   readonly queries?: Readonly<Record<string, QueryConfig>>;
   /** Applied after the fetch, to values that are not null. */

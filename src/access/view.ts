@@ -1,5 +1,6 @@
 import type { Catalog, Column, Table } from '../catalog/catalog.js';
-import { type NamedRelations, relationsOf, type Visibility } from '../catalog/relations.js';
+import { type NamedRelations, relationsOf } from '../catalog/relation-names.js';
+import type { Visibility } from '../catalog/relations.js';
 import type { Path } from '../errors.js';
 import type { Where } from '../language/document.js';
 import type { GrantedAction, Limits } from '../settings.js';
@@ -41,8 +42,9 @@ export function freeAccess(table: Table, columns = table.columns): TableAccess {
 }
 
 /** The table's primary key, or an empty list if any of its columns is hidden from the role. */
-export function visibleKey({ table, known }: TableAccess): readonly Column[] {
-  return table.key.every((column) => known.has(column.name)) ? table.key : [];
+export function visibleKey({ table, known, readable }: TableAccess): readonly Column[] {
+  const shown = table.keyStandsIn ? readable : known;
+  return table.key.every((column) => shown.has(column.name)) ? table.key : [];
 }
 
 /**

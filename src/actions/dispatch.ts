@@ -9,11 +9,13 @@ import type { Run } from './run.js';
 import { select } from './select.js';
 import type { SelectStep, WriteStep } from './step.js';
 import { trash } from './trash.js';
+import { writeBlindly } from './write-blindly.js';
 
 export type Step = SelectStep | WriteStep | NamedQueryStep;
 
 /** Routes one key of a document to its action. Answers the key's result, as JSON text. */
 export function dispatch(run: Run, step: Step): Promise<JsonText> {
+  if ('isBlind' in step) return writeBlindly(run, step);
   switch (step.action) {
     case 'select':
       return select(run, step);

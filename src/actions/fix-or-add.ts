@@ -1,12 +1,19 @@
-import { Race } from '../database/transact.js';
 import { CosmicError } from '../errors.js';
 import type { FixOrAddPlan, GivenRow } from '../plan/write/write-plan.js';
 import { finishWrite } from './answer/written-rows.js';
 import { findRows, type StoredRow } from './rows/find-rows.js';
 import { changedIdPart } from './rows/fixed-ids.js';
 import { withNestedWrites } from './rows/nested-writes.js';
-import { confirmKeys, refuseRepeats, rowToSave, type RowToSave, saveRows } from './rows/save-rows.js';
-import { startWrite } from './rows/write-run.js';
+import {
+  confirmKeys,
+  refuseRepeats,
+  refuseSeveralMatches,
+  rowToSave,
+  type RowToSave,
+  saveRows,
+  settleDoubts,
+} from './rows/save-rows.js';
+import { racingForKeys, startWrite } from './rows/write-run.js';
 import type { Run } from './run.js';
 import type { WriteStep } from './step.js';
 
@@ -33,12 +40,19 @@ function checkExisting({ view }: Run, { by }: FixOrAddPlan, { path, values }: Gi
  */
 export async function fixOrAdd(documentRun: Run, step: WriteStep<FixOrAddPlan>): Promise<string> {
   const run = startWrite(documentRun, step);
-  const ids = step.rows.map((row) => row.id);
-  const storedRows = await findRows(run, step.find, ids, step.rows);
-  const found = new Map(storedRows.map((stored) => [step.rows[stored.place] as GivenRow, stored]));
+  const named = step.rows.filter((row) => row.id.length);
+  const storedRows = await findRows(
+    run,
+    step.find,
+    named.map((row) => row.id),
+    named,
+  );
+  const found = new Map(storedRows.map((stored) => [named[stored.place] as GivenRow, stored]));
   for (const [row, stored] of found) checkExisting(run, step, row, stored);
+  refuseSeveralMatches(storedRows, named);
+  for (const row of step.rows) settleDoubts(run, row, found.get(row));
   const values = step.complete(
-    [...found.keys()],
+    found,
     step.rows.filter((row) => !found.has(row)),
   );
   const items = step.rows.map((row) => rowToSave(row, found.get(row), values.get(row)));
@@ -48,11 +62,7 @@ export async function fixOrAdd(documentRun: Run, step: WriteStep<FixOrAddPlan>):
   const save = async (part: readonly RowToSave[]): Promise<void> => {
     const [adding, fixing] = [part.filter((item) => !item.before), part.filter((item) => item.before)];
     // New rows go first, since existing ones may be about to refer to them.
-    await saveRows(run, step.adding, adding).catch((error: unknown) => {
-      throw error instanceof CosmicError && error.code === 'conflict'
-        ? new Race(error, JSON.stringify([run.path, missing.length]))
-        : error;
-    });
+    await racingForKeys(run, missing.length, saveRows(run, step.adding, adding));
     await saveRows(run, step.fixing, fixing);
   };
   // The new rows' rule is checked before any existing row changes, and may need their nested rows by then.

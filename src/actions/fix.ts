@@ -6,8 +6,17 @@ import { rowEncoderOf } from './answer/row-encoder.js';
 import { finishWrite } from './answer/written-rows.js';
 import { findRows, type StoredRow } from './rows/find-rows.js';
 import { checkIdsStayed } from './rows/fixed-ids.js';
+import { keysAtStake } from './rows/moves.js';
 import { withNestedWrites } from './rows/nested-writes.js';
-import { checkRule, refuseRepeats, type RowToSave, rowToSave, saveRows } from './rows/save-rows.js';
+import {
+  checkRule,
+  refuseRepeats,
+  refuseSeveralMatches,
+  type RowToSave,
+  rowToSave,
+  saveRows,
+  settleDoubts,
+} from './rows/save-rows.js';
 import { findAndUpdate } from './rows/update-rows.js';
 import { startWrite, type WriteRun } from './rows/write-run.js';
 import { type Run, sendAlong } from './run.js';
@@ -17,8 +26,13 @@ import type { WriteStep } from './step.js';
 const MOST_ROWS_WITH_RIDERS = 100;
 
 /** Has all that is read after the UPDATE sent in its round trip: the check of the rule, `returning`, the next keys. */
-function sendReadsAlong(run: WriteRun, { saving, nested, answer }: WriteStep<FixPlan>, keys: readonly Tuple[]): void {
-  const hasOtherWork = nested.length > 0 || saving.validate !== undefined;
+function sendReadsAlong(
+  run: WriteRun,
+  { saving, nested, answer, rows }: WriteStep<FixPlan>,
+  keys: readonly Tuple[],
+): void {
+  const mayReorder = keys.length > 1 && keysAtStake(saving.table, rows).length > 0;
+  const hasOtherWork = nested.length > 0 || saving.validate !== undefined || saving.seal !== undefined || mayReorder;
   if (!run.session.pipelines || hasOtherWork || !keys.length || keys.length > MOST_ROWS_WITH_RIDERS) return;
   const bindings = { inputs: run.inputs, keys };
   const { returning } = answer;
@@ -31,9 +45,9 @@ function sendReadsAlong(run: WriteRun, { saving, nested, answer }: WriteStep<Fix
 }
 
 /** Whether nothing of the stored row is needed before its update, and the statement can answer its key. */
-function needsNoLook(run: WriteRun, { find, rows, isConditional, nested, saving }: FixPlan): boolean {
+function needsNoLook(run: WriteRun, { find, rows, isConditional, by, nested, saving }: FixPlan): boolean {
   const { table, compared = [] } = find;
-  const values = rows.length === 1 && !isConditional ? rows[0]?.values : undefined;
+  const values = rows.length === 1 && !isConditional && !by && !saving.seal ? rows[0]?.values : undefined;
   const isPlainTable =
     !table.diverts.updates && !table.hasSideEffects && !table.privileges.size && table.rowId === table.key;
   const isPlainChange = Boolean(values?.size) && !table.key.some((column) => values?.has(column));
@@ -76,7 +90,9 @@ export async function fixRows(
   found: readonly StoredRow[],
 ): Promise<RowToSave[]> {
   const items = found.map((stored) => rowToSave(rows[plan.isConditional ? 0 : stored.place] as GivenRow, stored));
+  if (plan.by) refuseSeveralMatches(found, rows);
   if (!plan.isConditional) refuseRepeats(items);
+  for (const { row, before } of items) settleDoubts(run, row, before);
   await withNestedWrites(run, plan.saving.table, plan.nested, items, () => saveRows(run, plan.saving, items));
   if (plan.nested.some(({ verb }) => verb === 'fix')) await checkIdsStayed(run, plan.saving.table, items);
   return items;

@@ -1,13 +1,13 @@
 import { selfKeys, type Table } from '../catalog/catalog.js';
 import type { Path } from '../errors.js';
-import type { Finder, GivenRow, RemovePlan } from '../plan/write/write-plan.js';
+import type { Finder, RemovePlan } from '../plan/write/write-plan.js';
 import { identityOf } from '../values/codec.js';
 import { finishWrite, readReturning } from './answer/written-rows.js';
 import { type Deleted, deleteRows } from './rows/delete-rows.js';
 import { distinctRows, findChosenRows, type StoredRow } from './rows/find-rows.js';
+import { removeBelow } from './rows/remove-below.js';
 import { skippedRows } from './rows/row-change.js';
-import type { WriteRun } from './rows/write-run.js';
-import { startWrite } from './rows/write-run.js';
+import { startWrite, type WriteRun } from './rows/write-run.js';
 import type { Run } from './run.js';
 import type { WriteStep } from './step.js';
 
@@ -16,14 +16,17 @@ export async function remove(documentRun: Run, step: WriteStep<RemovePlan>): Pro
   const run = startWrite(documentRun, step);
   const found = await findChosenRows(run, step);
   const returned = await readReturning(run, step.answer, found);
-  const deleted = await removeRows(
+  const { table, select } = step.find;
+  const alike = step.below ? await removeBelow(run, step, step.below, found) : [];
+  const named = new Set(found);
+  const pathOf = (row: StoredRow): Path | undefined => (named.has(row) ? step.rows?.[row.place]?.path : undefined);
+  const deleted = await removeRows(run, table, [...alike, ...found], pathOf, select.lock ? undefined : step.find);
+  return finishWrite(
     run,
-    step.find.table,
-    found,
-    step.rows,
-    step.find.select.lock ? undefined : step.find,
+    step.answer,
+    await whichAreGone(run, step, found, { ...deleted, count: deleted.count - alike.length }),
+    returned,
   );
-  return finishWrite(run, step.answer, await whichAreGone(run, step, found, deleted), returned);
 }
 
 /**
@@ -77,20 +80,19 @@ function leavesFirst(table: Table, rows: readonly StoredRow[]): (readonly Stored
   return [...rounds, rows.filter((row) => children.get(row))];
 }
 
-/** Also for a nested `remove`. `ids` are those that found the rows, if any did. */
+/** Also for a nested `remove`. `pathOf` gives the place of the id that found a row, if one did. */
 export async function removeRows(
   run: WriteRun,
   table: Table,
   rows: readonly StoredRow[],
-  ids: readonly GivenRow[] | undefined,
+  pathOf: (row: StoredRow) => Path | undefined,
   unlockedBy?: Finder,
 ): Promise<Deleted> {
   if (!rows.length) return { count: 0 };
-  const pathOf = (row: StoredRow): Path => ids?.[row.place]?.path ?? run.path;
   const values = new Map();
   let deleted: Deleted = { count: 0 };
   for (const round of run.rendering.syntax.checksRowByRow ? leavesFirst(table, rows) : [rows]) {
-    const changes = round.map((row) => ({ path: pathOf(row), key: row.key, values }));
+    const changes = round.map((row) => ({ path: pathOf(row) ?? run.path, key: row.key, values }));
     const { count, keys } = await deleteRows(run, table, table.key, changes, unlockedBy);
     deleted = { count: deleted.count + count, keys: keys && [...(deleted.keys ?? []), ...keys] };
   }

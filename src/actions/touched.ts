@@ -16,7 +16,9 @@ function tablesOf(level: Level): Name[] {
   const selects = level.answer === 'page' ? level.page.selectsFrom(undefined) : [level.select];
   const own = partsWithin(selects).flatMap((part): Name[] => {
     if (part.kind === 'function') return [undefined];
-    return part.kind === 'table' ? [hidesItsSources(part.table) ? undefined : part.table.name] : [];
+    return part.kind === 'table' || part.kind === 'search'
+      ? [hidesItsSources(part.table) ? undefined : part.table.name]
+      : [];
   });
   return [...own, ...rowEncoderOf(level).batches.flatMap((field) => tablesOf(field.level))];
 }

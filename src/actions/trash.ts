@@ -1,4 +1,4 @@
-import type { Column } from '../catalog/catalog.js';
+import { type Column, trashColumnOf } from '../catalog/catalog.js';
 import { parentColumns } from '../plan/reach.js';
 import type { TrashPlan } from '../plan/write/write-plan.js';
 import { statementOf } from '../sql/select.js';
@@ -6,10 +6,9 @@ import { storedToJson } from '../values/codec.js';
 import type { Stored } from '../values/column-type.js';
 import { clockValue } from '../values/dates.js';
 import { finishWrite } from './answer/written-rows.js';
-import { followCascade, type Reached, rootKeysOf, setTrashColumns, trashColumnOf } from './rows/cascade.js';
+import { followCascade, type Reached, rootKeysOf, setTrashColumns } from './rows/cascade.js';
 import { findChosenRows, type StoredRow } from './rows/find-rows.js';
-import type { WriteRun } from './rows/write-run.js';
-import { startWrite } from './rows/write-run.js';
+import { startWrite, type WriteRun } from './rows/write-run.js';
 import { type Run, sendAlong } from './run.js';
 import type { WriteStep } from './step.js';
 
@@ -39,7 +38,7 @@ async function unusedTime(run: WriteRun, { bulk }: TrashPlan, reached: readonly 
   const lookUps = reached.flatMap(({ cascade, rows }) =>
     [
       ...cascade.neighbours.map(({ relation, find }) => ({ ...find, rootColumns: parentColumns(relation) })),
-      ...(bulk?.stamps ?? []),
+      ...(bulk?.times ?? []),
     ].map(({ table, select, rootColumns }) => {
       const bindings = { inputs: run.inputs, keys: rootKeysOf(rows, rootColumns) };
       return { table, statement: statementOf(run.rendering, select, bindings), bindings };

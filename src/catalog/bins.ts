@@ -3,14 +3,14 @@ import { type Path, quoted, SetupError } from '../errors.js';
 import { ownValue } from '../language/json-value.js';
 import type { Config } from '../settings.js';
 import type { ValueContext } from '../values/codec.js';
-import type { Bin, Catalog, Column, Table } from './catalog.js';
+import { isUnixTime } from '../values/declared-dates.js';
+import type { Bin, CascadeParent, Catalog, Column, Table } from './catalog.js';
 import type { DraftTable } from './draft-table.js';
 import { lookUp } from './look-up.js';
-import { EVERYTHING, relationsOf, reversed } from './relations.js';
+import { relationsOf } from './relation-names.js';
+import { EVERYTHING, reversed } from './relations.js';
 
 export const TRASH_COLUMNS = ['deleted_at', 'deletedAt', 'trashed_at'] as const;
-
-const isNullableDateTime = (column: Column): boolean => column.type.kind === 'datetime' && column.nullable;
 
 /** Go programs store the year 1 for "no time", and MySQL a zero date. */
 export const AFTER_NO_TIME = '0002-01-01';
@@ -43,7 +43,11 @@ function livenessOf(
   sources: readonly Column[],
   { looselyTyped, specialValues }: ValueContext,
 ): Pick<Bin, 'liveValues' | 'liveBefore' | 'liveFrom'> {
-  if (column.type.kind === 'boolean') return { liveValues: [0] };
+  if (column.type.kind === 'boolean') return { liveValues: [column.type.held ? 0n : 0] };
+  if (isUnixTime(column.type.stored)) {
+    const { defaultsTo } = column;
+    return { liveValues: [...new Set([0n, ...(defaultsTo?.kind === 'constant' ? [defaultsTo.value] : [])])] };
+  }
   const defaults = sources.flatMap((source) => source.defaultsTo ?? []);
   // The wider condition would lose the index. Without a sample, a partial one is taken to say which rows are live.
   const isNullAlone = column.zeroDates ? column.zeroDates === 'unseen' : column.nullIndex === 'partial';
@@ -60,12 +64,19 @@ function livenessOf(
 
 function namedTrashColumn(table: Table, name: string, path: Path): Column {
   const column = lookUp(table.columns, name, 'column', path);
-  if (isNullableDateTime(column) || column.type.kind === 'boolean') return column;
-  throw new SetupError('A trash column is a nullable date-time or a boolean.', path);
+  const { type, nullable, defaultsTo } = column;
+  if (type.kind !== 'datetime' && type.kind !== 'boolean')
+    throw new SetupError(
+      'A trash column is a date-time or a boolean. Under "columns", a number can be declared one.',
+      path,
+    );
+  const hasConstantDefault = defaultsTo !== undefined && defaultsTo.kind !== 'computed';
+  if (nullable || hasConstantDefault || type.kind === 'boolean' || isUnixTime(type.stored)) return column;
+  throw new SetupError('A date-time that cannot be null needs a constant default, to mean live.', path);
 }
 
 function binForCascade(table: DraftTable | undefined, name: string, path: Path): NonNullable<DraftTable['bin']> {
-  if (table?.bin && isNullableDateTime(table.bin.column) && table.key.length && table.kind === 'table')
+  if (table?.bin && table.bin.column.type.kind === 'datetime' && table.key.length && table.kind === 'table')
     return table.bin;
   throw new SetupError(
     `To cascade, ${quoted(name)} must be a table with a primary key and a date-time trash column.`,
@@ -81,9 +92,10 @@ function addCascade(table: DraftTable, name: string, tables: ReadonlyMap<string,
     throw new SetupError('Trash cascades only to rows that refer to this one.', path);
   }
   binForCascade(table, table.name, path).cascadesTo.push(relation);
-  binForCascade(tables.get(relation.target.name), relation.target.name, path).cascadesFrom.push(
-    reversed(relation, table),
-  );
+  binForCascade(tables.get(relation.target.name), relation.target.name, path).cascadesFrom.push({
+    ...reversed(relation, table),
+    ownMatch: relation.match,
+  });
 }
 
 /** Answers the columns that look like trash columns and are none. */
@@ -105,16 +117,29 @@ export function attachBins(
       notBins.push({ table: table.name, column: other.name, reason: flawOf(other) ?? '' });
     return [];
   });
-  const withDefaults = trashColumns.map(({ column }) => column).filter((column) => column.defaultsTo);
+  const withDefaults = trashColumns
+    .map(({ column }) => column)
+    .filter((column) => column.defaultsTo && !column.type.held);
   for (const { table, column } of trashColumns) {
     const liveness = livenessOf(column, table.kind === 'table' ? [column] : withDefaults, values);
-    table.bin = { column, ...liveness, cascadesTo: [], cascadesFrom: [] };
+    const { sealed = false, unlink = false } = ownValue(config.tables, table.name)?.trash || {};
+    table.bin = { column, ...liveness, cascadesTo: [], cascadesFrom: [], isSealed: sealed, takesUnlinked: unlink };
   }
   for (const table of tables.values()) {
-    const { cascade = [] } = ownValue(config.tables, table.name)?.trash || {};
-    cascade.forEach((name, index) =>
-      addCascade(table, name, tables, ['tables', table.name, 'trash', 'cascade', index]),
-    );
+    const { cascade = [], sealed, unlink } = ownValue(config.tables, table.name)?.trash || {};
+    const path = ['tables', table.name, 'trash'];
+    cascade.forEach((name, index) => addCascade(table, name, tables, [...path, 'cascade', index]));
+    if (sealed && !cascade.length) throw new SetupError('This has no effect without "cascade".', [...path, 'sealed']);
+    if (unlink && !table.bin) throw new SetupError('The table has no trash column.', [...path, 'unlink']);
   }
   return notBins;
+}
+
+/** The ways up from a table's rows that end at a sealed table, in any number of steps. */
+export function waysToSealed({ bin }: Table): CascadeParent[] {
+  return (bin?.cascadesFrom ?? []).filter(({ target }) => {
+    const above = new Set([target]);
+    for (const table of above) for (const parent of table.bin?.cascadesFrom ?? []) above.add(parent.target);
+    return [...above].some((table) => table.bin?.isSealed);
+  });
 }

@@ -1,4 +1,3 @@
-import { SetupError } from '../errors.js';
 import type { Config } from '../settings.js';
 import { codecFor } from '../values/codec-for.js';
 import type { ValueContext } from '../values/codec.js';
@@ -6,13 +5,16 @@ import { INTEGER } from '../values/column-type.js';
 import { attachBins } from './bins.js';
 import { type Catalog, type Column, columnBySqlName, IDEMPOTENCY_TABLE, type ScalarFunction } from './catalog.js';
 import { withDeclaredColumns } from './declared-columns.js';
+import { declareKey, declareReferences, findStandInKey } from './declared-keys.js';
 import { declareRelations } from './declared-relations.js';
 import { type DraftTable, draftTable } from './draft-table.js';
 import { lookUp } from './look-up.js';
 import { byName, documentName, type Rename, renamerFor } from './naming.js';
+import { attachStamps } from './stamps.js';
 import type { Index, StoredColumn, StoredFunction, StoredKey, StoredSchema, StoredTable } from './stored-schema.js';
 
 interface Build {
+  readonly naming: Config['naming'];
   readonly rename: Rename;
   readonly values: ValueContext;
 }
@@ -73,11 +75,18 @@ function tableFrom(stored: StoredTable, build: Build): DraftTable {
     ]),
   );
   table.search = stored.search;
-  table.hasSideEffects = stored.hasSideEffects ?? false;
+  table.naming = build.naming;
+  table.hasSideEffects = stored.isView || (stored.hasSideEffects ?? false);
   table.indexes = stored.indexes?.flatMap((index) => indexFrom(table, index)) ?? [];
   table.key = columnsNamed(table, stored.primaryKey?.columns) ?? [];
   table.rowId = rowIdOf(table, stored);
   table.uniqueKeys = keys.map((key) => columnsNamed(table, key.columns)).filter((columns) => columns !== undefined);
+  const { otherKeys = [] } = stored;
+  table.otherKeys = otherKeys.flatMap(({ name, lowered = [], equalNulls = [], ...key }) => {
+    const [columns, [unless]] = [columnsNamed(table, key.columns), among([key.unless ?? ''])];
+    const isWhole = columns && (unless || key.unless === undefined);
+    return isWhole ? [{ name, columns, unless, lowered: among(lowered), equalNulls: among(equalNulls) }] : [];
+  });
   for (const { name, columns } of [...stored.checks, ...stored.foreignKeys, ...keys]) {
     if (name !== undefined) table.constraints.set(name, columnsNamed(table, columns) ?? []);
   }
@@ -103,8 +112,7 @@ function linkForeignKeys(table: DraftTable, stored: StoredTable, places: Readonl
 }
 
 /**
- * Presents a set-returning function as a table. If it returns the rows of a real table, it gets that table's foreign
- * keys, and so its relations.
+ * Presents a set-returning function as a table. If it returns the rows of a real table, it shares that table's columns.
  */
 function functionTable(stored: StoredFunction, places: ReadonlyMap<string, DraftTable>, build: Build): DraftTable[] {
   if (!('columns' in stored.returns)) return [];
@@ -119,7 +127,7 @@ function functionTable(stored: StoredFunction, places: ReadonlyMap<string, Draft
   });
   const args = stored.args.map((arg) => ({ ...arg, nullable: true, generated: false, autoIncrement: false }));
   table.args = columnsFrom(args, stored.name, build);
-  if (like) table.foreignKeys.push(...like.foreignKeys.map((key) => ({ ...key, table })));
+  table.naming = build.naming;
   return [table];
 }
 
@@ -140,17 +148,8 @@ function scalarFunctions(stored: readonly StoredFunction[], rename: Rename): Map
   return byName(functions, 'functions');
 }
 
-function declareKey(table: DraftTable, names: readonly string[]): void {
-  const path = ['tables', table.name, 'key'];
-  const key = names.map((name, index) => lookUp(table.columns, name, 'column', [...path, index]));
-  if (table.key.length && table.key.some((column) => !key.includes(column)))
-    throw new SetupError('The table has another primary key.', path);
-  table.key = key;
-  table.uniqueKeys = [key, ...table.uniqueKeys];
-}
-
 export function buildCatalog(schema: StoredSchema, config: Config, values: ValueContext): Catalog {
-  const build = { rename: renamerFor(config.naming), values };
+  const build = { naming: config.naming, rename: renamerFor(config.naming), values };
   const built = schema.tables
     .filter(({ name }) => name !== IDEMPOTENCY_TABLE)
     .map((stored) => ({ stored, table: tableFrom(withDeclaredColumns(stored, config, build), build) }));
@@ -164,9 +163,16 @@ export function buildCatalog(schema: StoredSchema, config: Config, values: Value
     ...settings,
   }));
   for (const { table, key } of configured) if (key) declareKey(table, key);
+  for (const table of places.values()) findStandInKey(table);
+  for (const { table, references = {} } of configured) declareReferences(table, references, tables);
+  for (const table of functionTables) {
+    const like = built.find((other) => other.table.columns === table.columns)?.table;
+    table.foreignKeys.push(...(like?.foreignKeys ?? []).map((key) => ({ ...key, table })));
+  }
   for (const { table, relations = {} } of configured) {
     declareRelations(table, relations, { tables, values, config }, ['tables', table.name, 'relations']);
   }
   const notBins = attachBins(tables, config, values);
+  for (const table of places.values()) attachStamps(table, config);
   return { tables, functions: scalarFunctions(schema.functions, build.rename), values, notBins };
 }

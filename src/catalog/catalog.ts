@@ -1,6 +1,8 @@
+import type { Path } from '../errors.js';
+import type { Config, StampedAction } from '../settings.js';
 import type { Codec, ValueContext } from '../values/codec.js';
 import type { ColumnType, Stored } from '../values/column-type.js';
-import type { Diversions, Index, Privileges, SearchIndex, StoredColumn } from './stored-schema.js';
+import type { Diversions, Index, OtherKey, Privileges, SearchIndex, StoredColumn } from './stored-schema.js';
 
 /** The database's schema, under the names that documents use. Immutable: a schema reload builds a new catalog. */
 export interface Catalog {
@@ -28,6 +30,26 @@ export interface ForeignKey {
   readonly target: Table;
   readonly targetColumns: readonly Column[];
   readonly followsDeletes?: boolean;
+  /** Whether only the configuration has it, so that the database does not enforce it. */
+  readonly isDeclared?: boolean;
+}
+
+/** A relation to the parent whose trashing cascades to a row. */
+export interface CascadeParent extends ColumnsRelation {
+  /** What the row must hold to be a child, such as `owner_type = 'task'`. */
+  readonly ownMatch?: ReadonlyMap<Column, Stored>;
+}
+
+/** A value that the gateway writes by itself, as the configuration gives it at `path`. */
+export interface Stamp {
+  readonly value: unknown;
+  readonly path: Path;
+}
+
+/** Columns whose values find one row at most. */
+export interface MatchKey extends Omit<OtherKey<Column>, 'unless'> {
+  /** Whether that holds only among the live rows. */
+  readonly isAmongLive?: boolean;
 }
 
 /**
@@ -44,7 +66,11 @@ export interface Bin {
   /** The relations to child rows that are trashed together with a row of this table. */
   readonly cascadesTo: readonly ColumnsRelation[];
   /** The reverse: the relations to parent rows whose trashing cascades to this table. */
-  readonly cascadesFrom: readonly ColumnsRelation[];
+  readonly cascadesFrom: readonly CascadeParent[];
+  /** Whether no live row may come under a trashed one, along the cascade. */
+  readonly isSealed: boolean;
+  /** For a junction: whether unlinking trashes its rows. */
+  readonly takesUnlinked: boolean;
 }
 
 export interface Table extends SqlName {
@@ -57,12 +83,15 @@ export interface Table extends SqlName {
   /** By database role, with the connection's own user under `undefined`. See `privilegesOn`. */
   readonly privileges: ReadonlyMap<string | undefined, Privileges<Column>>;
   readonly columns: ReadonlyMap<string, Column>;
-  /** The primary key. Empty if the table has none. */
+  /** The primary key, or what stands in for it. Empty if the table has none. */
   readonly key: readonly Column[];
+  /** Whether `key` is a NOT NULL unique key. Unlike an id, that may be a secret such as a token. */
+  readonly keyStandsIn: boolean;
   /** Values that the database itself keeps unique and not null, unlike a declared key. Empty if there are none. */
   readonly rowId: readonly Pick<Column, 'sqlName' | 'type'>[];
   /** All unique keys, starting with the primary key. */
   readonly uniqueKeys: readonly (readonly Column[])[];
+  readonly otherKeys: readonly OtherKey<Column>[];
   readonly foreignKeys: readonly ForeignKey[];
   readonly referencedBy: readonly ForeignKey[];
   /** They only decide which SQL is written, and never what it answers. */
@@ -71,6 +100,9 @@ export interface Table extends SqlName {
   readonly constraints: ReadonlyMap<string, readonly Column[]>;
   readonly declaredRelations: ReadonlyMap<string, Relation>;
   readonly bin?: Bin;
+  readonly stamps: Partial<Readonly<Record<StampedAction, ReadonlyMap<Column, Stamp>>>>;
+  /** How the names of its relations are put together. */
+  readonly naming?: Config['naming'];
   readonly search?: SearchIndex;
   /** The arguments, if the table is a function. */
   readonly args?: ReadonlyMap<string, Column>;
@@ -163,6 +195,21 @@ export function isUnique(table: Table, columns: readonly Column[]): boolean {
   return table.uniqueKeys.some((key) => key.every((column) => columns.includes(column)));
 }
 
+/** Every key that a write can find rows by. Of two with the same columns, the first finds more. */
+export function matchKeysOf({ uniqueKeys, otherKeys, bin }: Table): MatchKey[] {
+  const keys = [...otherKeys, ...uniqueKeys.map((columns): OtherKey<Column> => ({ columns }))];
+  // MySQL has no partial index, so its schemas put the trash column into the key.
+  const amongLive = keys.flatMap((key): MatchKey[] => {
+    const columns = key.columns.filter((column) => column !== bin?.column);
+    const isAmongLive = key.unless ? key.unless === bin?.column : columns.length < key.columns.length;
+    return isAmongLive && columns.length ? [{ ...key, columns, isAmongLive }] : [];
+  });
+  return [...keys.filter((key) => !key.unless), ...amongLive];
+}
+
+/** Whether writes may be tried. The database has the last word on a view. */
+export const takesWrites = ({ kind, key }: Table): boolean => kind === 'table' || (kind === 'view' && key.length > 0);
+
 const EVERY_PRIVILEGE: Privileges<Column> = { unreadable: [], uninsertable: [] };
 
 /** What the database itself allows a document that runs as this database role, or else as the connection's user. */
@@ -175,7 +222,14 @@ export function maySelect(table: Table, columns: readonly Column[], databaseRole
   return columns.every((column) => !unreadable.includes(column));
 }
 
-export const selfKeys = (table: Table): ForeignKey[] => table.foreignKeys.filter((key) => key.target === table);
+/** Only for a table with a bin. */
+export const trashColumnOf = ({ bin }: Table): Column => bin?.column as Column;
+
+/** Those that the database itself checks. */
+export const enforced = (keys: readonly ForeignKey[]): ForeignKey[] => keys.filter((key) => !key.isDeclared);
+
+export const selfKeys = (table: Table): ForeignKey[] =>
+  enforced(table.foreignKeys).filter((key) => key.target === table);
 
 export function columnBySqlName(table: Table, sqlName: string): Column | undefined {
   return [...table.columns.values()].find((column) => column.sqlName === sqlName);

@@ -30,7 +30,7 @@ interface Context {
   readonly config: Config;
 }
 
-function checkJoinable(one: ColumnType, other: ColumnType, path: Path): void {
+export function checkJoinable(one: ColumnType, other: ColumnType, path: Path): void {
   if (!canJoin(one, other))
     throw new SetupError(`A ${one.kind} column cannot be joined with a ${other.kind} column.`, path);
 }

@@ -1,6 +1,6 @@
-import type { Bin, Column, ColumnsRelation, ForeignKey, Relation, Table } from './catalog.js';
+import type { Bin, CascadeParent, Column, ColumnsRelation, ForeignKey, Relation, Table } from './catalog.js';
 
-type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
+export type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
 
 /** A table that is still mutable. Tables refer to each other, so building the catalog takes several passes. */
 export interface DraftTable extends Writable<Table> {
@@ -8,7 +8,7 @@ export interface DraftTable extends Writable<Table> {
   referencedBy: ForeignKey[];
   constraints: Map<string, readonly Column[]>;
   declaredRelations: Map<string, Relation>;
-  bin?: Bin & { cascadesTo: ColumnsRelation[]; cascadesFrom: ColumnsRelation[] };
+  bin?: Bin & { cascadesTo: ColumnsRelation[]; cascadesFrom: CascadeParent[] };
 }
 
 export function draftTable(identity: Pick<Table, 'name' | 'schema' | 'sqlName' | 'kind' | 'columns'>): DraftTable {
@@ -20,8 +20,11 @@ export function draftTable(identity: Pick<Table, 'name' | 'schema' | 'sqlName' |
     indexes: [],
     privileges: new Map(),
     key: [],
+    keyStandsIn: false,
     rowId: [],
     uniqueKeys: [],
+    otherKeys: [],
+    stamps: {},
     foreignKeys: [],
     referencedBy: [],
     constraints: new Map(),

@@ -8,3 +8,9 @@ export function literalDefault(defaultSql: string): ColumnDefault {
     return { kind: 'constant', value: BigInt(literal.replace(/false/i, '0')) };
   return /^[+-]?\d+\.\d*$/.test(literal) ? { kind: 'constant', value: Number(literal) } : { kind: 'computed' };
 }
+
+/** The whole number that a column's default stands for, as any of the databases prints it. */
+export function wholeNumberIn(defaultSql: string | null | undefined): bigint | undefined {
+  const digits = /^\(*'?(-?\d{1,18})'?\)*(?:::[a-z ]+)?$/.exec(defaultSql ?? '')?.[1];
+  return digits === undefined ? undefined : BigInt(digits);
+}

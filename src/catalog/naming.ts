@@ -22,6 +22,14 @@ export function renamerFor(naming: Config['naming']): Rename {
   return naming === 'camelCase' ? camelCase : (sqlName) => sqlName;
 }
 
+/** `credit_by_invoice`, or `creditByInvoice`. */
+export function compoundName(naming: Config['naming'], parts: readonly string[]): string {
+  const capitalised = (part: string): string => part.replace(/^./u, (letter) => letter.toUpperCase());
+  return naming === 'camelCase'
+    ? parts.map((part, index) => (index ? capitalised(part) : part)).join('')
+    : parts.join('_');
+}
+
 export function documentName({ local, schema, name }: StoredName, rename: Rename): string {
   return local || schema === undefined ? rename(name) : `${rename(schema)}.${rename(name)}`;
 }

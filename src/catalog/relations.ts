@@ -1,12 +1,12 @@
-import { type ColumnType, isMoment, isNumeric, isTextual } from '../values/column-type.js';
+import { type ColumnType, heldType, isMoment, isNumeric, isTextual } from '../values/column-type.js';
 import {
   type Column,
   type ColumnsRelation,
   type ForeignKey,
   isUnique,
   type JunctionRelation,
+  matchKeysOf,
   type Pair,
-  type Relation,
   type Table,
 } from './catalog.js';
 
@@ -20,9 +20,6 @@ export interface Visibility {
 }
 
 export const EVERYTHING: Visibility = { seesColumn: () => true, seesDeclared: () => true };
-
-/** Relations by name. A name with more than one relation is ambiguous. */
-export type NamedRelations = ReadonlyMap<string, readonly Relation[]>;
 
 function pairsOf(own: readonly Column[], related: readonly Column[]): Pair[] {
   return own.map((column, index) => ({ own: column, related: related[index] as Column }));
@@ -46,7 +43,7 @@ export function reversed({ pairs, holder }: ColumnsRelation, own: Table): Column
   return { kind: 'columns', target: own, pairs: back, many, holder: holder === 'own' ? 'related' : 'own' };
 }
 
-function toParent({ columns, target, targetColumns }: ForeignKey): ColumnsRelation {
+export function toParent({ columns, target, targetColumns }: ForeignKey): ColumnsRelation {
   return {
     kind: 'columns',
     target,
@@ -65,27 +62,32 @@ export const toChildren = (key: ForeignKey): ColumnsRelation => reversed(toParen
 export function canJoin(one: ColumnType, other: ColumnType): boolean {
   const both = (test: (type: ColumnType) => boolean): boolean => test(one) && test(other);
   if (one.kind === 'dynamic' || other.kind === 'dynamic') return true;
+  const [oneHeld, otherHeld] = [heldType(one), heldType(other)];
+  if (one.held || other.held)
+    return oneHeld.kind === otherHeld.kind && one.stored === other.stored && one.kind !== 'json';
   if (one.kind === other.kind)
     return one.kind !== 'json' && !one.incomparable && (!isMoment(one) || one.zoned === other.zoned);
   return both(isNumeric) || both((type) => isTextual(type) || type.kind === 'integer');
 }
 
-function nameOfKey({ columns }: ForeignKey): string | undefined {
-  return columns.length === 1 ? columns[0]?.name.replace(/(?<=.)(_id|_ID|_Id|Id|ID)$/, '') : undefined;
-}
+export const stemsOf = ({ columns }: ForeignKey): string[] =>
+  columns.map(({ name }) => name.replace(/(?<=.)(_id|_ID|_Id|Id|ID)$/, ''));
 
-function seesKey(key: ForeignKey, visibility: Visibility): boolean {
+export const nameOfKey = (key: ForeignKey): string | undefined =>
+  key.columns.length === 1 ? stemsOf(key)[0] : undefined;
+
+export function seesKey(key: ForeignKey, visibility: Visibility): boolean {
   const seesAll = (table: Table, columns: readonly Column[]): boolean =>
     columns.every((column) => visibility.seesColumn(table, column));
   return seesAll(key.table, key.columns) && seesAll(key.target, key.targetColumns);
 }
 
-interface JunctionPath {
+export interface JunctionPath {
   readonly relation: JunctionRelation;
   readonly farKey: ForeignKey;
 }
 
-function junctionPaths(table: Table, visibility: Visibility): JunctionPath[] {
+export function junctionPaths(table: Table, visibility: Visibility): JunctionPath[] {
   return table.referencedBy
     .filter((nearKey) => seesKey(nearKey, visibility))
     .flatMap((nearKey) =>
@@ -123,7 +125,29 @@ export function relationsThrough(
 /** Rails and Laravel give a junction an id of its own and timestamps, and often no unique key over its pair. */
 function onlyLinks({ junction, near, far }: JunctionRelation): boolean {
   const ends = [...near.map((pair) => pair.related), ...far.map((pair) => pair.own), ...junction.key];
-  return [...junction.columns.values()].every((column) => ends.includes(column) || column.type.kind === 'datetime');
+  return [...junction.columns.values()].every(
+    (column) => ends.includes(column) || column.type.kind === 'datetime' || column === junction.bin?.column,
+  );
+}
+
+/** Whether the table between the two is there to link them, and is not just one that refers to both. */
+export function isJunction(table: Table, relation: JunctionRelation): boolean {
+  const { unique, junction, target, near, far } = relation;
+  if (unique) return true;
+  const ends = [...near.map((pair) => pair.related), ...far.map((pair) => pair.own)];
+  const isUniqueAmongLive = matchKeysOf(junction).some(
+    ({ columns, isAmongLive }) =>
+      isAmongLive && columns.length === ends.length && ends.every((end) => columns.includes(end)),
+  );
+  const hasTwoEnds = junction !== table && junction !== target && new Set(ends).size === ends.length;
+  return hasTwoEnds && (isUniqueAmongLive || (junction.foreignKeys.length === 2 && onlyLinks(relation)));
+}
+
+/** Every many-to-many relation of the table, whatever its name. */
+export function junctionsOf(table: Table): JunctionRelation[] {
+  const found = junctionPaths(table, EVERYTHING).map(({ relation }) => relation);
+  const declared = [...table.declaredRelations.values()].filter((relation) => relation.kind === 'junction');
+  return [...found.filter((relation) => isJunction(table, relation)), ...declared];
 }
 
 /** The many-to-many relations that a document could mean by this name. */
@@ -134,70 +158,4 @@ export function junctionsNamed(table: Table, name: string, visibility: Visibilit
     )
     .map(({ relation }) => relation)
     .filter((relation) => relation.unique || onlyLinks(relation));
-}
-
-function seesRelation(table: Table, relation: Relation, visibility: Visibility): boolean {
-  const seesPairs = (own: Table, related: Table, pairs: readonly Pair[]): boolean =>
-    pairs.every((pair) => visibility.seesColumn(own, pair.own) && visibility.seesColumn(related, pair.related));
-  switch (relation.kind) {
-    case 'columns':
-      return (
-        seesPairs(table, relation.target, relation.pairs) &&
-        [...(relation.match?.keys() ?? [])].every((column) => visibility.seesColumn(relation.target, column))
-      );
-    case 'junction':
-      return (
-        seesPairs(table, relation.junction, relation.near) &&
-        seesPairs(relation.junction, relation.target, relation.far)
-      );
-    case 'array':
-      return seesPairs(table, relation.target, [relation]);
-    case 'polymorphic':
-      return visibility.seesColumn(table, relation.typeColumn) && visibility.seesColumn(table, relation.idColumn);
-    case 'json':
-    case 'remote':
-      return visibility.seesColumn(table, relation.own);
-  }
-}
-
-function withVisibleCases(table: Table, relation: Relation, visibility: Visibility): Relation[] {
-  if (relation.kind !== 'polymorphic') return [relation];
-  const cases = relation.cases.filter((option) => seesRelation(table, option.relation, visibility));
-  return cases.length ? [{ ...relation, cases }] : [];
-}
-
-export function relationsOf(table: Table, visibility: Visibility): NamedRelations {
-  const parents = table.foreignKeys.filter((key) => seesKey(key, visibility));
-  const children = table.referencedBy.filter((key) => seesKey(key, visibility));
-  const junctions = junctionPaths(table, visibility).filter(({ relation }) => relation.unique);
-
-  const declared = [...table.declaredRelations]
-    .filter(([name, relation]) => visibility.seesDeclared(table, name) && seesRelation(table, relation, visibility))
-    .flatMap(([name, relation]) =>
-      withVisibleCases(table, relation, visibility).map((visible) => [name, visible] as const),
-    );
-  // Names for relations that are not declared, in order of priority: the first rule that produces a name keeps it.
-  const rules: (readonly [string | undefined, Relation])[][] = [
-    parents.map((key) => [nameOfKey(key), toParent(key)]),
-    [
-      ...parents.filter((key) => key.target !== table).map((key) => [key.target.name, toParent(key)] as const),
-      ...children.map((key) => [key.table.name, toChildren(key)] as const),
-    ],
-    junctions.map(({ relation }) => [relation.target.name, relation]),
-    // A junction table that links a table to itself gives two relations. Each is named after the column that points at
-    // its target: `follower_id` gives `follower`.
-    junctions
-      .filter(({ relation }) => relation.target === table)
-      .map(({ relation, farKey }) => [nameOfKey(farKey), relation]),
-  ];
-
-  const named = new Map<string, Relation[]>(declared.map(([name, relation]) => [name, [relation]]));
-  for (const rule of rules) {
-    // A declared name stays reserved even if it is hidden from the role, so that it never means another relation.
-    const taken = new Set([...named.keys(), ...table.declaredRelations.keys()]);
-    for (const [name, relation] of rule) {
-      if (name !== undefined && !taken.has(name)) named.set(name, [...(named.get(name) ?? []), relation]);
-    }
-  }
-  return named;
 }

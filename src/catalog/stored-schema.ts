@@ -43,6 +43,10 @@ export interface StoredColumn {
   readonly defaultSql?: string;
   /** What the default is. Read only for date-times, which may be trash columns, and for PostgreSQL's UUIDs. */
   readonly defaultsTo?: ColumnDefault;
+  /** A whole number's default, if that is a constant. */
+  readonly defaultNumber?: bigint;
+  /** MySQL's ON UPDATE. */
+  readonly updatesItself?: boolean;
   /**
    * Set if an index works well only for IS NULL on this column: a partial one with that condition, or one in which
    * further columns follow it.
@@ -65,6 +69,18 @@ export interface StoredKey {
   /** The name that the database uses for the constraint in its errors. */
   readonly name?: string;
   readonly columns: readonly string[];
+}
+
+/** A unique index that takes more values for equal than `=` does, or that holds only some of the rows. */
+export interface OtherKey<Column = string> {
+  readonly name?: string;
+  readonly columns: readonly Column[];
+  /** Those that it holds in lower case. */
+  readonly lowered?: readonly Column[];
+  /** Those in which it takes null for a value like any other. */
+  readonly equalNulls?: readonly Column[];
+  /** If it holds only the rows in which this column is null, false or zero. */
+  readonly unless?: Column;
 }
 
 export interface StoredForeignKey extends StoredKey {
@@ -126,6 +142,8 @@ export interface Diversions {
   readonly updates?: boolean;
   /** What a DO INSTEAD rule makes of a DELETE. Any such rule forbids RETURNING. */
   readonly deletes?: 'toUpdate' | 'otherwise';
+  /** For a view whose triggers do its writing. It may be one whose rows cannot be locked. */
+  readonly insteadOfView?: boolean;
 }
 
 export interface StoredTable extends StoredName {
@@ -144,6 +162,7 @@ export interface StoredTable extends StoredName {
   /** The name of a hidden column that tells rows apart, where the primary key may not. */
   readonly hiddenRowId?: string;
   readonly uniqueKeys: readonly StoredKey[];
+  readonly otherKeys?: readonly OtherKey[];
   readonly foreignKeys: readonly StoredForeignKey[];
   readonly indexes?: readonly Index[];
   /** Named CHECK and exclusion constraints, each with the columns that it reads, if the database reports them. */

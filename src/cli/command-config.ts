@@ -8,6 +8,9 @@ export interface ConfigFlags {
   readonly config?: string;
 }
 
+/** What `init` writes. It is read only where `--config` names it. */
+export const USUAL_CONFIG_FILE = 'cosmicql.yaml';
+
 /** `NAME=` with nothing after it counts as unset. */
 export function fromEnvironment(name: string): string | undefined {
   return process.env[name]?.trim() || undefined;

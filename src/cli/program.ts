@@ -2,6 +2,7 @@ import { Command, Option } from 'commander';
 import { createRequire } from 'node:module';
 import type { DemoFlags } from './commands/demo.js';
 import type { OutputFlags, SchemaFlags } from './commands/describe.js';
+import type { InitFlags } from './commands/init.js';
 import type { PrintFlags, PurgeFlags } from './commands/maintain.js';
 import type { QueryFlags } from './commands/query.js';
 import type { ServeFlags } from './commands/serve.js';
@@ -14,6 +15,11 @@ import { withoutPasswords } from './output.js';
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 
 const PORT = ['--port <n>', 'the port, or 0 for a free one (default: PORT, or 4000)', portNumber] as const;
+const DATABASE = [
+  '--database <url>',
+  'a postgres:// or mysql:// URL, or a SQLite file (default: DATABASE_URL)',
+  nonEmpty,
+] as const;
 const CONFIG = ['--config <file>', 'a JSON, YAML or JavaScript configuration', nonEmpty] as const;
 const ROLE = ['--role <name>', 'one of the configured roles', nonEmpty] as const;
 const CLAIMS = ['--claims <json>', "the caller's claims, as a JSON object"] as const;
@@ -24,7 +30,7 @@ function databaseCommand(parent: Command, usage: string, description: string): C
   return parent
     .command(usage)
     .description(description)
-    .option('--database <url>', 'a postgres:// or mysql:// URL, or a SQLite file (default: DATABASE_URL)', nonEmpty)
+    .option(...DATABASE)
     .option(...CONFIG);
 }
 
@@ -32,6 +38,13 @@ export const program = new Command('cosmicql')
   .description('Serves an existing PostgreSQL, MySQL/MariaDB or SQLite database as one JSON endpoint.')
   .version(version)
   .configureOutput({ outputError: (text, write) => write(withoutPasswords(text.replace(/^error:/, 'cosmicql:'))) });
+
+program
+  .command('init')
+  .description('look at a database, and propose a cosmicql.yaml for it')
+  .option(...DATABASE)
+  .option('--print', 'show the file, and write nothing')
+  .action(async (flags: InitFlags) => (await import('./commands/init.js')).init(flags));
 
 databaseCommand(program, 'serve', 'serve a database over HTTP')
   .option(...PORT)

@@ -1,7 +1,7 @@
 import { CosmicError, type Path, SetupError } from '../errors.js';
 import { isObject, mapValues } from '../language/json-value.js';
 import { fromJavaScript } from '../language/json/from-javascript.js';
-import { type Config, DEFAULT_LIMITS, type QueryConfig } from '../settings.js';
+import { type Config, DEFAULT_LIMITS, type QueryConfig, type TableConfig } from '../settings.js';
 import { checkShape } from './check-shape.js';
 
 const ORIGIN = /^(\*|[a-z][a-z\d+.-]*:\/\/[^\s/*A-Z]+)$/;
@@ -80,6 +80,10 @@ function withJsonDocument(query: QueryConfig, name: string): QueryConfig {
   return { ...query, document: asJson(query.document, ['queries', name, 'document']) };
 }
 
+function withJsonStamps(table: TableConfig, name: string): TableConfig {
+  return table?.stamps ? { ...table, stamps: asJson(table.stamps, ['tables', name, 'stamps']) } : table;
+}
+
 /** Validates everything that can be checked without the database. */
 export function checkConfig(config: unknown): Config {
   checkShape(config);
@@ -87,11 +91,13 @@ export function checkConfig(config: unknown): Config {
   checkFunctions(config);
   checkAccess(config);
   checkNothingUndefined(config.roles, ['roles']);
-  const { roles, queries } = config;
+  const { roles, queries, stamps, tables } = config;
   for (const [name, query] of Object.entries(queries ?? {})) checkQuery(query, name);
   return {
     ...config,
     ...(roles && { roles: asJson(roles, ['roles']) }),
+    ...(stamps && { stamps: asJson(stamps, ['stamps']) }),
+    ...(tables && { tables: mapValues(tables, withJsonStamps) }),
     ...(queries && { queries: mapValues(queries, withJsonDocument) }),
   };
 }

@@ -59,6 +59,7 @@ const CAUSES: Record<FaultCause, (subject: string) => string> = {
   exclusion: (subject) => `The row clashes with another under an exclusion constraint${subject && ` on ${subject}`}.`,
   noPartition: () => 'The table has no partition for this row.',
   unpopulatedView: () => 'A materialized view has not been populated. Refresh it in the database first.',
+  unwritableView: () => 'The database cannot make this write through this view.',
   missingFunction: () =>
     'A trigger, a view, an index or a query needs a function, a collation or a module that the database does not have.',
   missingDefiner: () => 'A trigger or a view was defined by a database user who no longer exists.',

@@ -33,6 +33,7 @@ export type FaultCause =
   | 'exclusion'
   | 'noPartition'
   | 'unpopulatedView'
+  | 'unwritableView'
   | 'missingFunction'
   | 'missingDefiner'
   | 'noReplicaIdentity'

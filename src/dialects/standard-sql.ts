@@ -1,8 +1,8 @@
 // SQL that more than one dialect writes the same way.
 import type { Column, SqlName } from '../catalog/catalog.js';
-import type { SearchSource, SortKey } from '../plan/query.js';
+import { highlightName, type SearchSource, type SortKey } from '../plan/query.js';
 import type { ColumnType, Stored } from '../values/column-type.js';
-import { joined, raw, type Sql, sql } from './fragment.js';
+import { joined, NOTHING, raw, type Sql, sql } from './fragment.js';
 import type { Tuple, Typed, ValueSyntax } from './syntax.js';
 
 type Naming = Pick<ValueSyntax, 'name'>;
@@ -34,8 +34,8 @@ export function sortWithNulls(value: Sql, { descending, nullsFirst }: SortKey): 
   return sql`${value}${raw(descending ? ' desc' : '')} nulls ${raw(nullsFirst ? 'first' : 'last')}`;
 }
 
-export function setList(syntax: Naming, assignments: readonly (readonly [Column, Sql])[], prefix = ''): Sql {
-  return joined(assignments.map(([column, value]) => sql`${raw(prefix)}${syntax.name(column.sqlName)} = ${value}`));
+export function setList(syntax: Naming, assignments: readonly (readonly [Column, Sql])[], prefix = NOTHING): Sql {
+  return joined(assignments.map(([column, value]) => sql`${prefix}${syntax.name(column.sqlName)} = ${value}`));
 }
 
 /** The condition `t.a = k.c0 and t.b = k.c1 …`, which joins the table `t` to the tuples `k` by key. */
@@ -69,11 +69,12 @@ export function joinMatchesByKey(syntax: Naming, { table }: SearchSource, matchA
   );
 }
 
-export function matchColumns(syntax: Naming, { table }: SearchSource): Sql[] {
+export function matchColumns(syntax: Naming, { table, ownColumns }: SearchSource): Sql[] {
+  if (ownColumns) return ownColumns.map((column) => syntax.name(column.sqlName));
   return table.key.map((column, index) => sql`${syntax.name(column.sqlName)} as ${tupleColumn(index)}`);
 }
 
-export const highlightColumn = (value: Sql, index: number): Sql => sql`${value} as ${raw(`h${index}`)}`;
+export const highlightColumn = (value: Sql, index: number): Sql => sql`${value} as ${raw(highlightName(index))}`;
 
 export const BASE64_FORM = '^([A-Za-z0-9+/]{4})*([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$';
 

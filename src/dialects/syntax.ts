@@ -1,7 +1,7 @@
 import type { Column, Table } from '../catalog/catalog.js';
 import type { AggregateName } from '../language/aggregates.js';
 import type { ModifierName } from '../language/modifiers.js';
-import type { Bindings, Comparator, PatternStyle, SearchSource, SortKey } from '../plan/query.js';
+import type { Bindings, Comparator, PatternStyle, SearchSource, Select, SortKey } from '../plan/query.js';
 import type { ColumnType, Stored } from '../values/column-type.js';
 import type { Sql } from './fragment.js';
 
@@ -83,6 +83,10 @@ export interface ExpressionSyntax {
   /** `subject in (…)`. Returns undefined if the caller should use a subquery over `tuples` instead. */
   inList(subject: Typed, read: FromBindings<Tuple>, isLong: boolean): Sql | undefined;
   asText(of: Typed): Sql;
+  /** Converts a value that is `held` in another type into the text, JSON or date-time that it stands for. */
+  asDeclared(of: Typed): Typed;
+  /** A date-time in a form that compares with any other. Absent where `comparable` gives that. */
+  onOneClock?(of: Typed): Sql;
   /** Returns undefined if the database does not support the style. */
   pattern(subject: Subject, style: PatternStyle, read: FromBindings<string | null>, range?: number): Sql | undefined;
   hasKey(container: Typed, key: Sql): Sql;
@@ -112,8 +116,11 @@ interface JoinedUpdate {
   readonly alias: Sql;
   readonly others: Sql;
   readonly where: Sql;
-  readonly assignment: readonly [Column, Sql];
+  readonly assignments: readonly (readonly [Column, Sql])[];
 }
+
+/** `share` keeps a row as it is, and lets others do the same. */
+export type LockStrength = NonNullable<Select['lock']>['strength'];
 
 export interface StatementSyntax {
   /** The join keyword that makes the database loop over the bound keys and look up the table, and never the reverse. */
@@ -129,7 +136,7 @@ export interface StatementSyntax {
   readonly correlatedLead?: Sql;
   /** An ORDER BY item whose nulls go to the other end than the database's default. */
   sortWithNulls(value: Sql, key: SortKey): Sql;
-  lock(alias: Sql, toRemove: boolean): Sql;
+  lock(alias: Sql, strength: LockStrength): Sql;
   /** A condition that mentions these columns and is always true, but aborts the statement once its time is up. */
   watchdog?(columns: readonly Sql[]): Sql;
   /** The most values and bytes that one write statement may carry. */
@@ -148,6 +155,9 @@ export interface StatementSyntax {
   /** Whether foreign keys are checked after each deleted row, and not at the end of the statement. */
   readonly checksRowByRow?: boolean;
   remove(table: Table, key: readonly Column[], keys: readonly Tuple[]): Sql;
+  /** Deletes the rows that meet a condition, in which the table has this alias. */
+  removeWhere(table: Table, alias: Sql, condition: Sql): Sql;
+  updateWhere(table: Table, alias: Sql, condition: Sql, assignments: readonly (readonly [Column, Sql])[]): Sql;
   /**
    * Deletes those of the rows that still meet a condition, in which the table has this alias. For rows without a lock.
    */

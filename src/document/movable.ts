@@ -21,7 +21,7 @@ export function movableOf(document: PreparedKeys): Movable | undefined {
   const movable = { isHeavy: false, plans: [] as object[], queries: [] as object[] };
   for (const step of stepsOf(document)) {
     if (step.action === 'select') movable.plans.push(step.level);
-    else if (step.action !== 'namedQuery') movable.isHeavy ||= (step.rows?.length ?? 0) > MANY_ROWS;
+    else if (step.action !== 'namedQuery') movable.isHeavy ||= 'rows' in step && (step.rows?.length ?? 0) > MANY_ROWS;
     else if (step.body.form === 'sql') movable.queries.push(queries.get(step.table.slice(1)) ?? step);
     else return undefined;
   }

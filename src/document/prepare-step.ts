@@ -51,7 +51,7 @@ function* prepareWrite(
   const lifted = lifter.write(operation, [key]);
   const planner = new Planner(model.planSettings, role);
   const plan = yield* planWrite(
-    { planner, request, tally, failures: [], ...model.writeSettings },
+    { planner, request, tally, failures: [], doubts: [], ...model.writeSettings },
     access,
     key,
     action,

@@ -43,9 +43,9 @@ export const READ_KEYS = {
     needs: 'search',
   },
   trashed: {
-    description: 'Take the rows in the bin, alone or with the others.',
+    description: 'Take the rows in the bin, alone or with the others. "top" leaves out those that went with a parent.',
     summary: 'read the bin',
-    takes: { enum: ['only', 'include'] },
+    takes: { enum: ['only', 'include', 'top'] },
     needs: 'bin',
   },
 } as const satisfies KeyTable;
@@ -106,9 +106,21 @@ export const WRITE_OPTIONS = {
   where: { ...READ_KEYS.where, actions: ['fix', 'trash', 'restore', 'remove'] },
   trashed: { ...READ_KEYS.trashed, actions: ['remove'] },
   by: {
-    description: 'The unique key that "fixOrAdd" matches on, in place of the primary key.',
+    description: 'The unique key that rows are matched on, in place of the primary key.',
     summary: 'the unique key to match',
-    actions: ['fixOrAdd'],
+    actions: ['add', 'fix', 'fixOrAdd'],
+  },
+  skipExisting: {
+    description: 'Leaves out the rows whose primary key, or "by", is taken.',
+    summary: 'leave out what is there',
+    takes: FLAG,
+    actions: ['add'],
+  },
+  cascade: {
+    description: 'Also removes the trashed rows below, along the configured cascade, and the junction rows of all.',
+    summary: 'with what is below',
+    takes: FLAG,
+    actions: ['remove'],
   },
   expect: {
     description: 'Any other number of affected rows is a conflict.',
@@ -136,8 +148,8 @@ export function optionsOf(actions: readonly string[]): string[] {
  * unique value before another row takes it.
  */
 export const NESTED_VERBS = {
-  add: ['add', 'link'],
-  fix: ['fix', 'unlink', 'trash', 'remove', 'link', 'add'],
+  add: ['set', 'add', 'link'],
+  fix: ['fix', 'set', 'unlink', 'trash', 'remove', 'link', 'add'],
 } as const;
 
 export type NestedVerb = (typeof NESTED_VERBS.fix)[number];

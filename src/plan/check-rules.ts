@@ -1,11 +1,13 @@
 import { GRANTED_ACTIONS, type Role } from '../access/view.js';
 import { inConfiguration } from '../catalog/look-up.js';
+import { CosmicError, quoted, SetupError, withHint } from '../errors.js';
 import { checkWhere } from '../language/check-document.js';
 import { openTable } from './open-table.js';
 import { bindInputs, Planner, type PlanSettings } from './planner.js';
 import { type RequestInput, UNKNOWN_CLAIMS } from './slots.js';
 import { Tally } from './tally.js';
-import type { WriteSettings } from './write/planning.js';
+import type { WritePlanning, WriteSettings } from './write/planning.js';
+import { checkStamp } from './write/stamps.js';
 import { setValues } from './write/values.js';
 
 const NO_CALLER: RequestInput = {
@@ -14,6 +16,33 @@ const NO_CALLER: RequestInput = {
   nowMs: Date.now(),
   resolve: (reference) => reference,
 };
+
+function planningFor(planner: Planner, writeSettings: WriteSettings): WritePlanning {
+  return {
+    planner,
+    request: NO_CALLER,
+    tally: new Tally(planner.role.limits),
+    failures: [],
+    doubts: [],
+    ...writeSettings,
+  };
+}
+
+/** Converts each stamp once, so that one which its column cannot hold fails at start-up. */
+export function checkStamps(settings: PlanSettings, writeSettings: WriteSettings, owner: Role): void {
+  const planning = planningFor(new Planner(settings, owner), writeSettings);
+  for (const table of owner.view.catalog.tables.values()) {
+    for (const [column, stamp] of Object.values(table.stamps).flatMap((stamps) => [...stamps])) {
+      try {
+        checkStamp(planning, table, column, stamp);
+      } catch (error) {
+        if (!(error instanceof CosmicError)) throw error;
+        const place = `This does not fit ${quoted(`${table.name}.${column.name}`)}.`;
+        throw new SetupError(withHint(`${place} ${error.message}`, error.hint), stamp.path);
+      }
+    }
+  }
+}
 
 /** Plans each of a role's row rules and `set` values once, so that a mistake fails at start-up, not in a request. */
 export function checkRules(settings: PlanSettings, writeSettings: WriteSettings, role: Role): void {
@@ -28,13 +57,7 @@ export function checkRules(settings: PlanSettings, writeSettings: WriteSettings,
         bindInputs(planner.inputs, NO_CALLER);
       });
       if (action !== 'add' && action !== 'fix') continue;
-      const planning = {
-        planner,
-        request: NO_CALLER,
-        tally: new Tally(role.limits),
-        failures: [],
-        ...writeSettings,
-      };
+      const planning = planningFor(planner, writeSettings);
       inConfiguration([...grant.path, 'set'], () => setValues(planning, access, action, []));
     }
   }

@@ -1,5 +1,6 @@
 import type { TableAccess } from '../access/view.js';
 import { leadsToOneTable, type Relation, type TableRelation } from '../catalog/catalog.js';
+import { offeredNames } from '../catalog/relation-names.js';
 import { canJoin, columnsRelation, relationsThrough } from '../catalog/relations.js';
 import { CosmicError, type Path, quoted } from '../errors.js';
 import type { RelatedRead } from '../language/document.js';
@@ -39,7 +40,9 @@ export function findRelation(
   const target = view.tables.get(name)?.table;
   throw new CosmicError('unknown_relation', `${quoted(access.table.name)} has no relation ${quoted(name)}.`, {
     path,
-    hint: target ? hintToJoin(view, access, target, place) : didYouMean(name, named.keys()),
+    hint: target
+      ? hintToJoin(view, access, target, place)
+      : (didYouMean(name, offeredNames(named)) ?? didYouMean(name, named.spare)),
   });
 }
 

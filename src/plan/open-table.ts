@@ -4,6 +4,7 @@ import { TRASH_COLUMNS } from '../catalog/bins.js';
 import { type Bin, type Column, columnBySqlName, privilegesOn, type Table } from '../catalog/catalog.js';
 import { type Path, quoted } from '../errors.js';
 import type { GrantedAction } from '../settings.js';
+import { wentWithParent } from './cascade-parents.js';
 import { Lifter } from './lift.js';
 import type { Planner } from './planner.js';
 import {
@@ -24,7 +25,7 @@ import { requireGrant, unsupported } from './refusals.js';
 import { columnsOf, type Opened, type Scope, tableScope } from './scope.js';
 import { planWhere } from './where.js';
 
-export type Trashed = 'only' | 'include' | undefined;
+export type Trashed = 'only' | 'include' | 'top' | undefined;
 
 export interface Use {
   /** The actions whose row rules the rows must all match. `read` by default. */
@@ -35,6 +36,10 @@ export interface Use {
    * way, such as those that it has just written.
    */
   readonly skipsRestoreRule?: boolean;
+  /** For rows that are removed with their parents: the tables whose trashed rows a rule sees as such parents. */
+  readonly goingAlong?: ReadonlySet<Table>;
+  /** Whether a row may come several times, as in a test of whether there is any. */
+  readonly mayRepeat?: boolean;
   readonly args?: ReadonlyMap<Column, Expression>;
 }
 
@@ -47,7 +52,7 @@ export function binOf(table: Table, path: Path): Bin {
   const canEnable = table.kind === 'table' && table.key.length > 0 && !columnBySqlName(table, TRASH_COLUMNS[0]);
   const hint = canEnable
     ? `Run "cosmicql trash enable ${table.name}" to add a trash column, or name one in the configuration.`
-    : 'Name a nullable date-time or a boolean as its trash column in the configuration.';
+    : 'Name a date-time or a boolean as its trash column in the configuration.';
   throw unsupported(`${quoted(table.name)} has no bin.`, path, hint);
 }
 
@@ -76,7 +81,8 @@ export function trashCondition(scope: Scope, trashed: Trashed): Condition {
         : compare(value, '=', constant(live, column.type)),
     ),
   );
-  return trashed === 'only' ? and(not(isNull(value)), not(holdsLiveValue)) : or(isNull(value), holdsLiveValue);
+  const isUnset = column.nullable ? isNull(value) : FALSE;
+  return trashed ? and(not(isUnset), not(holdsLiveValue)) : or(isUnset, holdsLiveValue);
 }
 
 function rulesOf(access: TableAccess, actions: readonly GrantedAction[], path: Path): Rule[] {
@@ -84,31 +90,33 @@ function rulesOf(access: TableAccess, actions: readonly GrantedAction[], path: P
   return granted.filter((rule, index) => granted.findIndex((other) => other.where === rule.where) === index);
 }
 
-function meets(planner: Planner, scope: Scope, rules: readonly Rule[], trashed: Trashed): Condition {
+function meets(planner: Planner, scope: Scope, rules: readonly Rule[], { trashed, goingAlong }: Use): Condition {
   if (!rules.length) return TRUE;
-  const owner = planner.unrestricted(trashed !== undefined);
+  const owner = planner.unrestricted(trashed && { goingAlong });
   const wholeScope = { ...scope, access: owner.accessTo(scope.access.table) };
   return and(
     ...rules.map((rule) => planWhere(owner, wholeScope, new Lifter().where(rule.where, rule.path), rule.path)),
   );
 }
 
-export function ruleCondition(
-  planner: Planner,
-  scope: Scope,
-  { actions = ['read'], trashed, skipsRestoreRule }: Use,
-  path: Path,
-): Condition {
+export function ruleCondition(planner: Planner, scope: Scope, use: Use, path: Path): Condition {
+  const { actions = ['read'], trashed, skipsRestoreRule } = use;
   const { access } = scope;
   const rules = rulesOf(access, actions, path);
   if (!trashed || skipsRestoreRule || !actions.includes('read') || !access.grants.restore)
-    return meets(planner, scope, rules, trashed);
+    return meets(planner, scope, rules, use);
   // The `restore` grant is what allows reading trashed rows, so trashed rows must match its rules as well.
   const forBin = rulesOf(access, [...actions, 'restore'], path).slice(rules.length);
   return and(
-    meets(planner, scope, rules, trashed),
-    or(trashCondition(scope, undefined), meets(planner, scope, forBin, trashed)),
+    meets(planner, scope, rules, use),
+    or(trashCondition(scope, undefined), meets(planner, scope, forBin, use)),
   );
+}
+
+/** The rows of a table that a use of it may have. */
+export function admitted(planner: Planner, scope: Scope, use: Use, path: Path): Condition {
+  const isTop = use.trashed === 'top' ? not(wentWithParent(planner, scope, path)) : TRUE;
+  return and(trashCondition(scope, use.trashed), ruleCondition(planner, scope, use, path), isTop);
 }
 
 export function openTable(planner: Planner, access: TableAccess, path: Path, use: Use = {}): Opened {
@@ -121,7 +129,7 @@ export function openTable(planner: Planner, access: TableAccess, path: Path, use
     unreadable.length < table.columns.size && table.key.some((column) => unreadable.includes(column));
   return {
     joins: [from({ kind: 'table', alias, table, args: use.args })],
-    where: and(trashCondition(scope, use.trashed), ruleCondition(planner, scope, use, path)),
+    where: admitted(planner, scope, use, path),
     scope,
     alias,
     identity: isKeyWithheld ? [] : columnsOf(scope, table.key),

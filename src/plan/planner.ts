@@ -43,8 +43,8 @@ export class Planner {
     readonly role: Role,
     readonly view = role.view,
     private readonly shared = { inputs: [] as Input[], aliases: 0, resolvers: false },
-    /** Whether this planner is planning a row rule for a query that includes trashed rows. */
-    readonly isRuleForBin = false,
+    /** Set if this planner is planning a row rule for a query that includes trashed rows. */
+    readonly ruleForBin?: { readonly goingAlong?: ReadonlySet<Table> },
   ) {}
 
   get inputs(): readonly Input[] {
@@ -60,8 +60,8 @@ export class Planner {
   }
 
   /** A planner for row rules. It sees the whole catalog, and shares this planner's inputs and aliases. */
-  unrestricted(isRuleForBin = false): Planner {
-    return new Planner(this.settings, this.role, this.settings.everything, this.shared, isRuleForBin);
+  unrestricted(ruleForBin?: Planner['ruleForBin']): Planner {
+    return new Planner(this.settings, this.role, this.settings.everything, this.shared, ruleForBin);
   }
 
   alias(): string {

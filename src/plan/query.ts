@@ -63,6 +63,8 @@ export type Condition =
   | { readonly kind: 'compare'; readonly left: Expression; readonly comparator: Comparator; readonly right: Expression }
   /** Compares values as they are stored. Used to join keys. */
   | { readonly kind: 'same'; readonly left: Expression; readonly right: Expression; readonly nullsMatch?: boolean }
+  /** Compares by the database's own `lower`, as a unique index on that does. */
+  | { readonly kind: 'sameInLowerCase'; readonly left: Expression; readonly right: Expression }
   | { readonly kind: 'in'; readonly subject: Expression; readonly input: number; readonly isLong: boolean }
   | {
       readonly kind: 'pattern';
@@ -95,13 +97,18 @@ export interface ElementsSource {
   readonly list: Expression;
 }
 
-/** The rows that match a full-text search. Its fields are `score` and, for the highlighted columns, `h0`, `h1`, …. */
+export const SCORE = 'cosmicql_score';
+export const highlightName = (index: number): string => `cosmicql_h${index}`;
+
+/** The rows that match a full-text search. Its fields are `SCORE`, and a `highlightName` for each highlighted column. */
 export interface SearchSource {
   readonly kind: 'search';
   readonly alias: string;
   readonly table: Table;
   readonly input: number;
   readonly highlights: Column[];
+  /** For a table without a key to join by: the source stands in the table's place, and has these columns of it. */
+  readonly ownColumns?: readonly Column[];
   /** Set if the query uses neither the score nor a highlight. */
   readonly isBare?: boolean;
   /** The searched table's alias, if no other table stands before this source. */
@@ -177,7 +184,7 @@ export interface Select extends Rows {
   /** An input that is added to `limit`. */
   readonly limitPlus?: Expression;
   readonly offset?: Expression;
-  readonly lock?: { readonly alias: string; readonly toRemove: boolean };
+  readonly lock?: { readonly alias: string; readonly strength: 'change' | 'remove' | 'share' };
   /** The same query in another shape, for more bound keys than `above`. */
   readonly forManyKeys?: { readonly above: number; readonly select: Select };
 }

@@ -25,6 +25,9 @@ import {
   field,
   from,
   type Join,
+  narrowed,
+  not,
+  type Rows,
   same,
   type Source,
   TRUE,
@@ -88,29 +91,59 @@ function byColumns({ target, pairs, match = new Map() }: ColumnsRelation, reach:
   return joinedOn({ ...opened, joins }, and(allSame(related, reach.parent), ...matches));
 }
 
-function byJunction(relation: JunctionRelation, reach: Reach): Opened {
-  const { planner, path, parent } = reach;
-  const junction = openTable(planner, planner.accessTo(relation.junction), path);
-  let ends = linkColumns(
-    junction.scope,
-    [...relation.near.map((pair) => pair.related), ...relation.far.map((pair) => pair.own)],
-    reach,
-  );
-  const scanned = scannedAt(junction, junction.joins[0]);
-  const isIndexed = scanned && relation.near.some((pair) => leadsIndex(scanned, pair.related));
-  let joins: Join[] = junction.joins.map((join) => ({ ...join, isIndexed }));
-  let { where } = junction;
-  if (!relation.unique) {
-    const alias = planner.alias();
-    joins = [from({ kind: 'select', alias, select: { joins, where, columns: ends, groupedColumns: ends.length } })];
-    [ends, where] = [ends.map((end, index) => columnOf(alias, index, end)), TRUE];
+/** The rows of a junction that belong to the parent, with the values that lead on from each. */
+interface Links extends Rows {
+  readonly farEnds: readonly Expression[];
+}
+
+function openJunction({ junction, near, far }: JunctionRelation, reach: Reach): Opened & { ends: Expression[] } {
+  const opened = openTable(reach.planner, reach.planner.accessTo(junction), reach.path);
+  const ends = linkColumns(opened.scope, [...near.map((pair) => pair.related), ...far.map((pair) => pair.own)], reach);
+  const scanned = scannedAt(opened, opened.joins[0]);
+  const isIndexed = scanned && near.some((pair) => leadsIndex(scanned, pair.related));
+  return { ...opened, joins: opened.joins.map((join) => ({ ...join, isIndexed })), ends };
+}
+
+/** Takes a pair that is stored twice only once. */
+function linksOf(relation: JunctionRelation, reach: Reach): Links {
+  const { planner, parent, use } = reach;
+  const all = openJunction(relation, reach);
+  const ofParent = joinedOn(all, allSame(all.ends.slice(0, parent.length), parent));
+  const farEnds = all.ends.slice(parent.length);
+  if (relation.unique || use.mayRepeat) return { ...ofParent, farEnds };
+
+  const { rowId, privileges } = relation.junction;
+  const [id, ...moreIds] = rowId;
+  if (id?.type.kind === 'integer' && !moreIds.length && !privileges.size) {
+    const twin = openJunction(relation, reach);
+    const idOf = ({ alias }: Opened): Expression => field(alias, id.sqlName, id.type, false);
+    const isEarlier = compare(idOf(twin), '<', idOf(all));
+    return {
+      ...narrowed(ofParent, not(exists(narrowed(joinedOn(twin, allSame(twin.ends, all.ends)), isEarlier)))),
+      farEnds,
+    };
   }
-  const entered = joinedOn({ ...junction, joins }, allSame(ends.slice(0, parent.length), parent));
+  // MariaDB groups a derived table for each parent by itself. PostgreSQL has to be told, or it groups every row.
+  const lateral = planner.settings.shapes.perParent === 'lateral';
+  const { joins, where } = lateral ? ofParent : all;
+  const alias = planner.alias();
+  const select = { joins, where, columns: all.ends, groupedColumns: all.ends.length };
+  const ends = all.ends.map((end, index) => columnOf(alias, index, end));
+  const on = allSame(ends.slice(0, parent.length), parent);
+  return {
+    joins: [{ source: { kind: 'select', alias, select, lateral }, on }],
+    where: TRUE,
+    farEnds: ends.slice(parent.length),
+  };
+}
+
+function byJunction(relation: JunctionRelation, reach: Reach): Opened {
+  const { joins, where, farEnds } = linksOf(relation, reach);
   const far = byColumns(
     { kind: 'columns', target: relation.target, pairs: relation.far, many: false, holder: 'own' },
-    { ...reach, parent: ends.slice(parent.length) },
+    { ...reach, parent: farEnds },
   );
-  return { ...far, joins: [...entered.joins, ...far.joins], where: and(where, far.where) };
+  return { ...far, joins: [...joins, ...far.joins], where: and(where, far.where) };
 }
 
 const elementsOf = (planner: Planner, list: Expression): ElementsSource => ({
@@ -186,14 +219,12 @@ export function readableParentColumns(access: TableAccess, relation: TableRelati
 }
 
 /** The rows related to each row of a scope, for a subquery or a join. */
-export function reachFrom(
-  planner: Planner,
-  scope: Scope,
-  relation: TableRelation,
-  path: Path,
-  trashed?: Use['trashed'],
-): Opened {
-  return reach(planner, relation, columnsOf(scope, readableParentColumns(scope.access, relation, path), path), path, {
-    trashed,
-  });
+export function reachFrom(planner: Planner, scope: Scope, relation: TableRelation, path: Path, use: Use = {}): Opened {
+  return reach(
+    planner,
+    relation,
+    columnsOf(scope, readableParentColumns(scope.access, relation, path), path),
+    path,
+    use,
+  );
 }

@@ -4,7 +4,7 @@ import type { Condition, Expression, Probe, Source } from './query.js';
 export type QueryPart = Expression | Condition | Source;
 
 /** Members that lead out of the query: into the catalog, or to a probe, which is a query of its own. */
-const OUTSIDE = new Set(['type', 'types', 'table', 'function', 'path', 'highlights', 'value', 'probe']);
+const OUTSIDE = new Set(['type', 'types', 'table', 'function', 'path', 'highlights', 'ownColumns', 'value', 'probe']);
 
 /** Every expression, condition and source within `root`, at any depth. */
 export function partsWithin(root: object, found: QueryPart[] = []): QueryPart[] {

@@ -22,15 +22,18 @@ export type SubjectOf = (name: string, path: Path) => Expression;
  */
 function relatedRows(planner: Planner, scope: Scope, relation: TableRelation, path: Path): Opened {
   const [own, far] = [scope.access.table.bin, relation.target.bin];
+  const goesAlong = planner.ruleForBin?.goingAlong?.has(relation.target);
+  if (goesAlong && relation.kind === 'columns' && relation.holder === 'own')
+    return reachFrom(planner, scope, relation, path, { trashed: 'include' });
   if (
-    !planner.isRuleForBin ||
+    !planner.ruleForBin ||
     !own ||
     !far ||
     ![...own.cascadesTo, ...own.cascadesFrom].some((other) => isSameRoute(other, relation))
   ) {
-    return reachFrom(planner, scope, relation, path);
+    return reachFrom(planner, scope, relation, path, { mayRepeat: true });
   }
-  const related = reachFrom(planner, scope, relation, path, 'include');
+  const related = reachFrom(planner, scope, relation, path, { trashed: 'include' });
   const stamp = related.scope.column(far.column, path);
   return narrowed(
     related,

@@ -9,7 +9,7 @@ import { quoted, SetupError } from '../errors.js';
 import { isAggregateName } from '../language/aggregates.js';
 import { OUTPUT_OPTIONS, SPECIAL_FUNCTIONS } from '../language/document.js';
 import { isModifierName } from '../language/modifiers.js';
-import { checkRules } from '../plan/check-rules.js';
+import { checkRules, checkStamps } from '../plan/check-rules.js';
 import { rowValidators } from '../plan/write/row-validators.js';
 import type { Config } from '../settings.js';
 
@@ -46,12 +46,14 @@ export function buildModel(setup: Setup, schema: StoredSchema): Model {
   };
   const writeSettings = { insertReturns: rendering.syntax.insertReturns, validators: rowValidators(catalog, config) };
   for (const role of roles.all) checkRules(planSettings, writeSettings, role);
+  const owner = unrestrictedRole('owner', planSettings.everything, config);
+  checkStamps(planSettings, writeSettings, owner);
   const stored = schema.tables.find(({ name, local }) => local && name === IDEMPOTENCY_TABLE);
   return {
     ...setup,
     catalog,
     roles,
-    owner: unrestrictedRole('owner', planSettings.everything, config),
+    owner,
     planSettings,
     writeSettings,
     plans: new LRUCache({

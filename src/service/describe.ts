@@ -1,5 +1,13 @@
 import { type Role, type TableAccess, type View, visibleKey } from '../access/view.js';
-import { type Column, isToMany, leadsToOneTable, maySelect, type Relation } from '../catalog/catalog.js';
+import {
+  type Column,
+  isToMany,
+  leadsToOneTable,
+  matchKeysOf,
+  maySelect,
+  type Relation,
+  takesWrites,
+} from '../catalog/catalog.js';
 import type {
   ColumnDescription,
   Description,
@@ -35,7 +43,7 @@ function describeColumn(
   column: Column,
   databaseRole?: string,
 ): ColumnDescription {
-  const isWritable = table.kind === 'table' && !column.generated && column !== table.bin?.column;
+  const isWritable = takesWrites(table) && !column.generated && column !== table.bin?.column;
   const [add, fix] = [grants.add, grants.fix].map(
     (grant) => isWritable && grant !== undefined && (grant.columns?.has(column) ?? true),
   ) as [boolean, boolean];
@@ -46,7 +54,14 @@ function describeColumn(
     read: readable.has(column.name) && maySelect(table, [column], databaseRole),
     add,
     fix: fix && !table.key.includes(column),
-    required: add && !column.nullable && !column.hasDefault && !grants.add?.set.has(column),
+    stamped: (add && table.stamps.add?.has(column)) || undefined,
+    required:
+      add &&
+      !column.nullable &&
+      !column.hasDefault &&
+      !grants.add?.set.has(column) &&
+      !table.stamps.add?.has(column) &&
+      table.kind === 'table',
   };
 }
 
@@ -76,16 +91,15 @@ function describeRelation(view: View, name: string, relation: Relation): Relatio
 
 function actionsOf(access: TableAccess): TableDescription['actions'] {
   const { table, grants } = access;
-  const isWritable = table.kind === 'table' && table.transactional;
-  const hasKey = isWritable && table.key.length > 0;
+  const isWritable = takesWrites(table) && table.transactional;
   const possible = {
     read: grants.read,
     add: isWritable && grants.add,
-    fix: hasKey && grants.fix,
-    fixOrAdd: hasKey && grants.add && grants.fix,
-    trash: hasKey && table.bin && grants.trash,
-    restore: hasKey && table.bin && grants.restore,
-    remove: hasKey && grants.remove,
+    fix: isWritable && grants.fix,
+    fixOrAdd: isWritable && table.key.length > 0 && grants.add && grants.fix,
+    trash: isWritable && table.bin && grants.trash,
+    restore: isWritable && table.bin && grants.restore,
+    remove: isWritable && grants.remove,
   };
   return (Object.keys(possible) as (keyof typeof possible)[]).filter((action) => possible[action]);
 }
@@ -93,16 +107,21 @@ function actionsOf(access: TableAccess): TableDescription['actions'] {
 /** The table, and then the tables in its JSON columns. */
 function describeTable(view: View, access: TableAccess, databaseRole?: string): TableDescription[] {
   const { table, known } = access;
-  const relations = [...view.relationsOf(table)].flatMap(([name, [relation, ...others]]) =>
-    relation && !others.length ? [{ name, relation }] : [],
+  const named = view.relationsOf(table);
+  const relations = [...named].flatMap(([name, [relation, ...others]]) =>
+    relation && !others.length && !named.spare.has(name) ? [{ name, relation }] : [],
   );
   const namesOf = (columns: readonly Column[]): string[] => columns.map((column) => column.name);
+  const otherKeys = matchKeysOf(table)
+    .filter(({ columns }) => !table.uniqueKeys.includes(columns) && columns.every(({ name }) => known.has(name)))
+    .map(({ columns }) => namesOf(columns));
   const description = {
     name: table.name,
     kind: table.kind,
     actions: actionsOf(access),
     key: namesOf(visibleKey(access)),
     uniqueKeys: table.uniqueKeys.map(namesOf).filter((key) => key.every((name) => known.has(name))),
+    otherKeys: otherKeys.length ? otherKeys : undefined,
     trashColumn: table.bin && known.has(table.bin.column.name) ? table.bin.column.name : undefined,
     searchable: isSearchable(access),
     columns: [...known.values()].map((column) => describeColumn(access, column, databaseRole)),

@@ -1,4 +1,5 @@
 // Empties bins with ordinary documents, a batch to a transaction, so that a large bin holds no lock for long.
+import { childrenFirst } from '../actions/rows/remove-below.js';
 import { AFTER_EPOCH } from '../catalog/bins.js';
 import type { Column, Table } from '../catalog/catalog.js';
 import type { Pool } from '../database/pool.js';
@@ -13,8 +14,8 @@ import type { JsonObject } from '../language/json-value.js';
 import { readStoredJson } from '../language/json/read-json.js';
 import type { PurgeReport } from '../pipeline.js';
 import { DEFAULT_LIMITS } from '../settings.js';
-import { clockValue } from '../values/dates.js';
 import { atOnce } from '../turns.js';
+import { clockValue } from '../values/dates.js';
 
 const BATCH = 1000;
 const BATCH_TIMEOUT_MS = 600_000;
@@ -79,20 +80,6 @@ async function purgeTable(
     after = page.next;
   } while (after);
   return counts;
-}
-
-/** Children come before the tables that they refer to. */
-function childrenFirst(tables: readonly Table[]): Table[] {
-  const ordered: Table[] = [];
-  const seen = new Set<Table>();
-  const visit = (table: Table): void => {
-    if (seen.has(table) || !tables.includes(table)) return;
-    seen.add(table);
-    for (const key of table.referencedBy) visit(key.table);
-    ordered.push(table);
-  };
-  tables.forEach(visit);
-  return ordered;
 }
 
 export async function purgeTrash(

@@ -2,6 +2,7 @@ import { limitsOf } from '../access/roles.js';
 import type { Pool } from '../database/pool.js';
 import { rootMessage, Servers } from '../database/servers.js';
 import { withSession } from '../database/transact.js';
+import { withDeclaredTypes } from '../dialects/declared-types.js';
 import { compile } from '../dialects/fragment.js';
 import type { Syntax } from '../dialects/syntax.js';
 import { withAdvice } from '../dialects/tls/connection-problems.js';
@@ -79,7 +80,7 @@ export async function start(
       'none',
       START_TIMEOUT_MS,
       async ({ ask }) => ({
-        syntax: { ...(await dialect.syntax(ask, zone)), ...overrides },
+        syntax: { ...withDeclaredTypes(await dialect.syntax(ask, zone)), ...overrides },
         serverWarnings: (await dialect.warnings?.(ask)) ?? [],
       }),
     );

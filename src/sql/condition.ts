@@ -3,7 +3,7 @@ import { choose, either, joined, raw, type Sql, sql } from '../dialects/fragment
 import type { FromBindings, LossyRead, Subject, Tuple, Typed } from '../dialects/syntax.js';
 import { type Condition, type Expression, isNullable } from '../plan/query.js';
 import { unsupported } from '../plan/refusals.js';
-import { isNumeric, type Stored } from '../values/column-type.js';
+import { heldType, isNumeric, type Stored } from '../values/column-type.js';
 import { expressionSql, typed } from './expression.js';
 import { type Rendering, rowsSql, selectSql } from './select.js';
 
@@ -56,6 +56,8 @@ function comparison(rendering: Rendering, { left, comparator, right }: Of<'compa
   const { syntax } = rendering;
   const [subject, value] = [typed(rendering, left), typed(rendering, right)];
   const use = comparator === '=' || comparator === '<>' ? 'equality' : 'order';
+  if (syntax.onOneClock && left.type.stored !== right.type.stored)
+    return sql`${syntax.onOneClock(subject)} ${raw(comparator)} ${syntax.onOneClock(value)}`;
   // Another column's date-time may be spelt in another way, and is brought into the form of this one's.
   const alike = value.type.stored ? { ...value, type: subject.type } : value;
   const exact = sql`${syntax.comparable(subject, use)} ${raw(comparator)} ${syntax.comparable(alike, use)}`;
@@ -87,7 +89,8 @@ const isEither = (subject: Sql, key: Sql, other: Sql): Sql => sql`${subject} in 
 /** The equality of a join. Columns of different kinds are both compared as text, so text is never cast to a number. */
 function sameness(rendering: Rendering, condition: Of<'same'>): Sql {
   const { left, right } = condition;
-  const sides = [typed(rendering, left), typed(rendering, right)] as const;
+  const held = (side: Expression): Typed => ({ sql: expressionSql(rendering, side), type: heldType(side.type) });
+  const sides = [held(left), held(right)] as const;
   const [otherRight, otherLeft] = [
     otherKeyOf(rendering, condition),
     otherKeyOf(rendering, { kind: 'same', left: right, right: left }),
@@ -99,7 +102,7 @@ function sameness(rendering: Rendering, condition: Of<'same'>): Sql {
   const collated = one && other && one !== other ? rendering.syntax.inOneCollation?.(...sides) : undefined;
   if (collated) return joined(collated, ' = ');
   const isAlike =
-    left.type.kind === right.type.kind ||
+    sides[0].type.kind === sides[1].type.kind ||
     sides.every(({ type }) => isNumeric(type)) ||
     sides.some(({ type }) => type.kind === 'dynamic');
   const asCompared = (side: Typed): Sql => {
@@ -158,6 +161,8 @@ export function conditionSql(rendering: Rendering, condition: Condition): Sql {
       return comparison(rendering, condition);
     case 'same':
       return sameness(rendering, condition);
+    case 'sameInLowerCase':
+      return sql`lower(${expressionSql(rendering, condition.left)}) = lower(${expressionSql(rendering, condition.right)})`;
     case 'in':
       return membership(rendering, condition);
     case 'pattern': {

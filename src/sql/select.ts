@@ -184,7 +184,7 @@ export function selectSql(rendering: Rendering, select: Select, isOutermost = fa
       orderSql(rendering, select.order ?? []),
       limitSql(rendering, select),
       offset ? sql` offset ${expressionSql(rendering, offset)}` : NOTHING,
-      lock ? syntax.lock(raw(lock.alias), lock.toRemove) : NOTHING,
+      lock ? syntax.lock(raw(lock.alias), lock.strength) : NOTHING,
     ],
     '',
   );

@@ -3,14 +3,22 @@ import { joined, NOTHING, raw, type Sql, sql } from '../dialects/fragment.js';
 import { tupleColumn } from '../dialects/standard-sql.js';
 import type { Syntax, Tuple } from '../dialects/syntax.js';
 import { and, type Join } from '../plan/query.js';
-import type { BulkStep, OwnColumns } from '../plan/write/write-plan.js';
-import type { ColumnType, Stored } from '../values/column-type.js';
+import {
+  type BlindPlan,
+  type BulkStep,
+  Increment,
+  isPlain,
+  type OwnColumns,
+  type Values,
+} from '../plan/write/write-plan.js';
+import type { ColumnType } from '../values/column-type.js';
 import { conditionSql } from './condition.js';
 import { typed } from './expression.js';
 import { type Rendering, sourceSql } from './select.js';
+import { watchdogs } from './watchdogs.js';
 
 /** `qualifier` keeps a key that is called `i` or `c0` apart from the columns of the bound tuples. */
-export function returningKey(syntax: Syntax, table: Table, qualifier = NOTHING): Sql {
+export function returningKey(syntax: Syntax, table: Pick<Table, 'key'>, qualifier = NOTHING): Sql {
   const keys = table.key.map(
     ({ sqlName, type }, index) =>
       sql`${syntax.output({ sql: sql`${qualifier}${syntax.name(sqlName)}`, type })} as ${tupleColumn(index)}`,
@@ -25,24 +33,45 @@ export function returningOwnColumns(outer: Rendering, { alias, columns, where }:
   return sql`, ${joined([...values, sql`case when ${conditionSql(rendering, where)} then 1 end`])}`;
 }
 
-/** Sets one column of all the related rows of some parents. Undefined stands for the column's default. */
+/** The same values for every row. */
+function assignmentsSql(syntax: Syntax, alias: Sql, values: Values): [Column, Sql][] {
+  return [...values].map(([column, value]) => {
+    const { type, sqlName, defaultSql = 'default' } = column;
+    if (isPlain(value)) return [column, syntax.value(type, () => value)];
+    if (!(value instanceof Increment)) return [column, raw(defaultSql)];
+    const amount = syntax.value(stepType(type), () => value.amount);
+    return [column, syntax.increment({ sql: sql`${alias}.${syntax.name(sqlName)}`, type }, amount)];
+  });
+}
+
+/** Updates all the related rows of some parents. */
 export function updateRelatedSql(
   outer: Rendering,
-  { table, rows }: BulkStep,
-  column: Column,
-  value: Stored | undefined,
+  { table, rows }: Pick<BulkStep, 'table' | 'rows'>,
+  values: Values,
 ): Sql {
   const { syntax } = outer;
   const [parents, { source, on }] = rows.joins as [Join, Join];
   const rendering = { ...outer, tables: new Map([[source.alias, table]]) };
-  const assigned = value === undefined ? raw(column.defaultSql ?? 'default') : syntax.value(column.type, () => value);
+  const alias = raw(source.alias);
   return syntax.updateJoined({
     table,
-    alias: raw(source.alias),
+    alias,
     others: sourceSql(rendering, parents.source),
     where: conditionSql(rendering, and(on, rows.where)),
-    assignment: [column, assigned],
+    assignments: assignmentsSql(syntax, alias, values),
   });
+}
+
+export function blindWriteSql(outer: Rendering, { target, values }: BlindPlan): Sql {
+  const { syntax } = outer;
+  const { table } = target.scope.access;
+  const alias = raw(target.alias);
+  const condition = conditionSql({ ...outer, tables: new Map([[target.alias, table]]) }, target.where);
+  const where = joined([...(outer.isUnwatched ? [] : watchdogs(syntax, target.joins)), condition], ' and ');
+  return values
+    ? syntax.updateWhere(table, alias, where, assignmentsSql(syntax, alias, values))
+    : syntax.removeWhere(table, alias, where);
 }
 
 export interface Assignment {

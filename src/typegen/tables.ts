@@ -14,6 +14,12 @@ export function keysOf(table: TableDescription): (readonly string[])[] {
   return [table.key, ...table.uniqueKeys].filter((key) => key.length > 0);
 }
 
+/** What `by` takes. */
+export const matchKeys = (table: TableDescription): (readonly string[])[] => [
+  ...keysOf(table),
+  ...(table.otherKeys ?? []),
+];
+
 /** Relations that lead to the rows of one table, each with that table. */
 export function plainRelations(table: TableDescription, tables: Tables): [RelationDescription, TableDescription][] {
   return table.relations.flatMap((relation) => {

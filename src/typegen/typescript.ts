@@ -60,7 +60,12 @@ const requirement = (required: boolean): string[] => (required ? [member('requir
 
 function columnType(column: ColumnDescription): string {
   const uses = (['read', 'add', 'fix'] as const).filter((use) => column[use]);
-  return inline([...typed(column, column.nullable), member('can', oneOf(uses)), ...requirement(column.required)]);
+  return inline([
+    ...typed(column, column.nullable),
+    member('can', oneOf(uses)),
+    ...requirement(column.required),
+    ...(column.stamped ? [member('stamped', 'true')] : []),
+  ]);
 }
 
 function relationType(relation: RelationDescription, table: TableDescription): string {
@@ -81,6 +86,7 @@ function tableType(table: TableDescription): string {
     member('actions', oneOf(table.actions)),
     member('key', oneOf(table.key)),
     member('unique', union(keysOf(table).map((key) => `[${key.map(literal).join(', ')}]`))),
+    ...(table.otherKeys ? [member('alsoBy', oneOf([...new Set(table.otherKeys.flat())]))] : []),
     member('trash', oneOf(table.trashColumn === undefined ? [] : [table.trashColumn])),
     member('searchable', literal(table.searchable)),
     member('columns', block(table.columns.map((column) => member(column.name, columnType(column))))),

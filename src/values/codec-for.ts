@@ -3,6 +3,7 @@ import { type ColumnType, TEXT } from './column-type.js';
 import { arrayCodec, jsonCodec } from './containers.js';
 import { dateCodec, dateTimeCodec } from './dates.js';
 import { declaredCodec } from './declared-dates.js';
+import { jsonInTextCodec, textInBytesCodec } from './declared-types.js';
 import { booleanCodec, decimalCodec, floatCodec, integerCodec } from './numbers.js';
 import {
   binaryCodec,
@@ -16,6 +17,8 @@ import {
 } from './texts.js';
 
 export function codecFor(type: ColumnType, context: ValueContext): Codec {
+  if (type.held && type.kind === 'text') return textInBytesCodec(codecFor(type.held, context), context);
+  if (type.held && type.kind === 'json') return jsonInTextCodec(codecFor(type.held, context));
   switch (type.kind) {
     case 'integer':
       return integerCodec(type);
@@ -35,7 +38,7 @@ export function codecFor(type: ColumnType, context: ValueContext): Codec {
       return dateCodec(context);
     case 'datetime': {
       const usual = dateTimeCodec(type, context);
-      return type.stored ? declaredCodec(usual, type.stored, context.zone) : usual;
+      return type.stored ? declaredCodec(usual, type.stored, context) : usual;
     }
     case 'json':
       return jsonCodec(type, context.looselyTyped);

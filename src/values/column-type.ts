@@ -37,8 +37,10 @@ export interface ColumnType {
   readonly zoned?: boolean;
   /** How many digits of fractional seconds a date-time or a time keeps. For a date-time, undefined means six. */
   readonly fractionDigits?: number;
-  /** SQLite only: the one spelling that the configuration declares for a date-time column. */
+  /** The one spelling that the configuration declares for a date-time column. */
   readonly stored?: ColumnConfig['stored'];
+  /** The database's own type, where the configuration declares another kind and SQL has to convert between the two. */
+  readonly held?: ColumnType;
   /** The type of an array's items. */
   readonly element?: ColumnType;
   /** MySQL only. */
@@ -65,8 +67,12 @@ export const FLOAT: ColumnType = { kind: 'float' };
 export const BOOLEAN: ColumnType = { kind: 'boolean' };
 export const TEXT: ColumnType = { kind: 'text' };
 export const DATE: ColumnType = { kind: 'date' };
+export const DATETIME: ColumnType = { kind: 'datetime' };
 export const JSON_VALUE: ColumnType = { kind: 'json' };
 export const DYNAMIC: ColumnType = { kind: 'dynamic' };
+
+/** The type in which values travel to and from the database. */
+export const heldType = (type: ColumnType): ColumnType => type.held ?? type;
 
 export const isNumeric = ({ kind }: ColumnType): boolean =>
   kind === 'integer' || kind === 'decimal' || kind === 'float';

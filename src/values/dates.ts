@@ -44,12 +44,21 @@ export function storedDay(stored: Parameters<Codec['toJson']>[0]): string | unde
   return moment && moment.wallMs % DAY === 0 && !moment.fraction ? wallText(moment, ' ').slice(0, 10) : undefined;
 }
 
+/** The day that a date-time stands for, if it is midnight on its own clock or on the gateway's. */
+function dayAtMidnight(text: string, zone: Zone): string | undefined {
+  const given = readMoment(text);
+  const midnight = given && [given, inZone(given, zone)].find(({ wallMs, fraction }) => !(wallMs % DAY) && !fraction);
+  return midnight && hasFourDigitYear(midnight) ? wallText(midnight, ' ').slice(0, 10) : undefined;
+}
+
 export function dateCodec(context: ValueContext): Codec {
   const read = (value: unknown): string => {
     if (isInfinity(value, context) || isDay(value)) return value;
     const day = typeof value === 'string' ? /^.{10}(?=[Tt ])/.exec(value)?.[0] : undefined;
-    if (isDay(day)) throw badValue('A date column takes no time of day.', `Write the day alone: "${day}".`);
-    throw notAMoment(value, 'date', '2018-06-23', isDay);
+    if (!isDay(day)) throw notAMoment(value, 'date', '2018-06-23', isDay);
+    const meant = dayAtMidnight(value as string, context.zone);
+    if (meant) return meant;
+    throw badValue('A date column takes no time of day.', `Write the day alone: "${day}".`);
   };
   return { toJson: (stored) => asStored(storedDay(stored) ?? stored), toCompare: read, toStore: read };
 }

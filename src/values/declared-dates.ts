@@ -1,5 +1,5 @@
-// Date-times whose one spelling the configuration declares, so that SQLite can compare them as they are stored.
-import type { Codec } from './codec.js';
+// Date-times whose one spelling the configuration declares, so that the database can compare them as they are stored.
+import type { Codec, ValueContext } from './codec.js';
 import type { ColumnType, Stored } from './column-type.js';
 import { inUtc, type Moment, momentAt, onClockOf, readStoredMoment, wallText, withinYears } from './moment.js';
 import type { Zone } from './zone.js';
@@ -11,6 +11,9 @@ type Value = NonNullable<Stored>;
 export type End = 'least' | 'greatest';
 
 const MS_PER_UNIT = { seconds: 1000, milliseconds: 1 };
+
+export const isUnixTime = (spelling: Spelling | undefined): spelling is keyof typeof MS_PER_UNIT =>
+  spelling === 'seconds' || spelling === 'milliseconds';
 
 /** Text may have a fraction with or without trailing zeros, and the two do not compare as equal. */
 function asText(moment: Moment, end: End): string {
@@ -29,7 +32,9 @@ export function inSpelling(given: Value, spelling: Spelling, zone: Zone, end: En
   const microseconds = Number(utc.fraction.slice(0, 6).padEnd(6, '0'));
   if (spelling === 'iso') {
     const text = new Date(utc.wallMs + Math.floor(microseconds / 1000)).toISOString();
-    return end === 'least' && microseconds % 1000 ? `${text}~` : text;
+    if (end === 'greatest') return text;
+    // Without its "Z", the bound is also below the "+00:00" that Prisma writes.
+    return microseconds % 1000 ? `${text}~` : text.slice(0, -1);
   }
   const count = (utc.wallMs + microseconds / 1000) / MS_PER_UNIT[spelling];
   return Number.isInteger(count) ? BigInt(count) : count;
@@ -37,17 +42,20 @@ export function inSpelling(given: Value, spelling: Spelling, zone: Zone, end: En
 
 /** A count of the declared unit as text, since a number's size alone can mislead: 86400000 is also a day of 1972. */
 export function withKnownUnit(stored: Value, spelling: Spelling): Value {
-  if (spelling === 'text' || spelling === 'iso' || typeof stored === 'string' || typeof stored === 'object')
-    return stored;
+  const isCount = typeof stored === 'string' ? /^-?\d+$/.test(stored) : typeof stored !== 'object';
+  if (!isUnixTime(spelling) || !isCount) return stored;
   const moment = momentAt(Math.round(Number(stored) * MS_PER_UNIT[spelling]));
   return withinYears(moment) === moment ? `${wallText(moment, 'T')}Z` : stored;
 }
 
-/** A filter's value keeps the usual form, since its bound depends on the operator. */
-export function declaredCodec(usual: Codec, spelling: Spelling, zone: Zone): Codec {
+/**
+ * On SQLite a filter's value keeps the usual form, and SQL makes a bound of it. Elsewhere it is a count, with a fraction
+ * if it lies between two that can be stored.
+ */
+export function declaredCodec(usual: Codec, spelling: Spelling, { zone, looselyTyped }: ValueContext): Codec {
   return {
     toJson: (stored) => usual.toJson(withKnownUnit(stored, spelling)),
-    toCompare: (value) => usual.toCompare(value),
-    toStore: (value) => inSpelling(usual.toStore(value), spelling, zone),
+    toCompare: (value) => (looselyTyped ? usual.toCompare(value) : inSpelling(usual.toCompare(value), spelling, zone)),
+    toStore: (value) => inSpelling(usual.toStore(value), spelling, zone, spelling === 'iso' ? 'greatest' : 'least'),
   };
 }

@@ -163,7 +163,8 @@ export const booleanCodec: Codec = {
   toJson(stored) {
     if (typeof stored === 'object') return String(stored.some((byte) => byte !== 0));
     if (typeof stored !== 'string') return String(Number(stored) !== 0);
-    return TRUE_WORDS.includes(stored) ? 'true' : FALSE_WORDS.includes(stored) ? 'false' : asStored(stored);
+    if (FALSE_WORDS.includes(stored)) return 'false';
+    return TRUE_WORDS.includes(stored) || SHORT_INTEGER.test(stored) ? 'true' : asStored(stored);
   },
   toCompare: readBoolean,
   toStore: readBoolean,

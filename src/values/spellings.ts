@@ -17,7 +17,7 @@ export function mayStandForOtherText({ kind, charset }: ColumnType, text: Stored
 
 /** Whether a column of this type may hold the value in another spelling than the one that the gateway writes. */
 export function hasSpellings(type: ColumnType, value: Stored, { looselyTyped }: ValueTraits): boolean {
-  if (looselyTyped || mayStandForOtherText(type, value)) return true;
+  if (looselyTyped || (type.held && !type.stored) || mayStandForOtherText(type, value)) return true;
   switch (type.kind) {
     case 'json':
     case 'array':
@@ -34,7 +34,7 @@ export function hasSpellings(type: ColumnType, value: Stored, { looselyTyped }: 
 }
 
 /** As it comes back from a JavaScript client, which puts an object's numbered keys first. */
-const compact = (json: string): string => spellJson(readStoredJson(json), Object.keys, writeJson);
+export const compactJson = (json: string): string => spellJson(readStoredJson(json), Object.keys, writeJson);
 
 interface Typed {
   readonly type: ColumnType;
@@ -49,7 +49,7 @@ function readingAs({ type, codec }: Typed, value: Stored): (other: Stored) => bo
     const otherJson = storedToJson(codec, other);
     // A large whole double is shown as a number, and comes back as an integer, which would be shown as a string.
     if (typeof value === 'bigint' && typeof other === 'number' && otherJson === String(value)) return true;
-    return json === otherJson || (isContainer(type) && (compacted ??= compact(json)) === compact(otherJson));
+    return json === otherJson || (isContainer(type) && (compacted ??= compactJson(json)) === compactJson(otherJson));
   };
 }
 

@@ -141,12 +141,13 @@ function postgresBytes(text: string): Buffer {
   );
 }
 
+/** The bytes of a binary column, where the driver hands them over as text. */
+export const fetchedBytes = (text: string, looselyTyped: boolean): Buffer =>
+  looselyTyped ? bytesOfText(text) : postgresBytes(text);
+
 export function binaryCodec({ maxBytes = Infinity, padded }: ColumnType, looselyTyped: boolean): Codec {
   return {
-    toJson(stored) {
-      if (typeof stored !== 'string') return asStored(stored);
-      return asStored(looselyTyped ? bytesOfText(stored) : postgresBytes(stored));
-    },
+    toJson: (stored) => asStored(typeof stored === 'string' ? fetchedBytes(stored, looselyTyped) : stored),
     toCompare: readBase64,
     toStore(value) {
       const bytes = readBase64(value);

@@ -42,6 +42,8 @@ export async function finishWrite(
   readEarlier?: ReturnedRows,
 ): Promise<string> {
   const { path, returning, expect } = answer;
+  // These values were for rows that were not found.
+  for (const { refusal } of run.doubts) if (refusal) throw refusal();
   await runWhatWaits(run);
   if (expect !== undefined && rows.length !== expect) {
     throw new CosmicError('conflict', `The write would affect ${rows.length} rows, and ${expect} were expected.`, {

@@ -1,14 +1,15 @@
 // What `trash` and `restore` share: following the configured cascade, and writing the trash columns along it.
-import type { Column, ColumnsRelation, Table } from '../../catalog/catalog.js';
+import { type Column, type ColumnsRelation, type Table, trashColumnOf } from '../../catalog/catalog.js';
 import type { Tuple } from '../../dialects/syntax.js';
 import { parentColumns } from '../../plan/reach.js';
-import {
-  type BulkCascade,
-  type Cascade,
-  isPlain,
-  type RestorePlan,
-  type TrashPlan,
-  type Value,
+import type {
+  BulkCascade,
+  BulkStep,
+  Cascade,
+  RestorePlan,
+  TrashPlan,
+  Value,
+  Values,
 } from '../../plan/write/write-plan.js';
 import { updateRelatedSql } from '../../sql/writes.js';
 import { send } from '../run.js';
@@ -23,8 +24,6 @@ export interface Reached {
   readonly cascade: Cascade;
   readonly rows: readonly StoredRow[];
 }
-
-export const trashColumnOf = (table: Table): Column => table.bin?.column as Column;
 
 const linksOf = (relation: ColumnsRelation, rows: readonly StoredRow[]): Tuple[] =>
   rows.map((row) => row.valuesOf(parentColumns(relation)));
@@ -69,37 +68,48 @@ export const rootKeysOf = (rows: readonly StoredRow[], columns: readonly Column[
     (key) => key,
   );
 
+/** Updates the rows that some keys lead to, without fetching them. Answers how many there were. */
+export async function updateRelated(
+  run: WriteRun,
+  step: Pick<BulkStep, 'table' | 'rows'>,
+  values: Values,
+  keys: readonly Tuple[],
+): Promise<number> {
+  const update = updateRelatedSql(run.rendering, step, values);
+  const { affected } = await withFaultLocated(run, step.table, [{ path: run.path, key: [], values }], () =>
+    send(run, update, { inputs: run.inputs, keys }),
+  );
+  run.touched.updated(step.table, [...values.keys()]);
+  return affected;
+}
+
 async function updateInBulk(
   run: WriteRun,
   bulk: BulkCascade,
   roots: readonly StoredRow[],
-  valueFor: ValueFor,
+  valuesFor: (table: Table) => Values,
 ): Promise<void> {
   await runWhatWaits(run);
   for (const step of bulk.steps) {
-    const column = trashColumnOf(step.table);
-    const value = valueFor(column);
-    const update = updateRelatedSql(run.rendering, step, column, isPlain(value) ? value : undefined);
-    const change = { path: run.path, key: [], values: new Map<Column, Value>([[column, value]]) };
-    const bindings = { inputs: run.inputs, keys: rootKeysOf(roots, step.rootColumns) };
-    const { affected } = await withFaultLocated(run, step.table, [change], () => send(run, update, bindings));
-    run.touched.updated(step.table, [column]);
+    const affected = await updateRelated(run, step, valuesFor(step.table), rootKeysOf(roots, step.rootColumns));
     if (bulk.isCounted) run.tally.count('rowsWritten', affected, run.path);
   }
 }
 
-type ValueFor = (trashColumn: Column) => Value;
-
 /** One UPDATE for each table that the cascade reaches. */
 export async function setTrashColumns(
   run: WriteRun,
-  { bulk }: TrashPlan | RestorePlan,
+  { bulk, stamps }: TrashPlan | RestorePlan,
   reached: readonly Reached[],
-  valueFor: ValueFor,
+  timeFor?: (trashColumn: Column) => Value,
 ): Promise<void> {
-  if (bulk && reached[0]) await updateInBulk(run, bulk, reached[0].rows, valueFor);
+  const valuesFor = (table: Table): Values => {
+    const column = trashColumnOf(table);
+    return new Map([...(timeFor ? [[column, timeFor(column)] as const] : []), ...(stamps.get(table) ?? [])]);
+  };
+  if (bulk && reached[0]) await updateInBulk(run, bulk, reached[0].rows, valuesFor);
   for (const table of new Set(reached.map((group) => group.table))) {
-    const values = new Map<Column, Value>([[trashColumnOf(table), valueFor(trashColumnOf(table))]]);
+    const values = valuesFor(table);
     const rows = reached.filter((group) => group.table === table).flatMap((group) => group.rows);
     const changes = rows.map(({ key }) => ({ path: run.path, key, values }));
     await updateRows(run, table, changes);

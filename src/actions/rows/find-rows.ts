@@ -3,7 +3,7 @@ import type { Tuple } from '../../dialects/syntax.js';
 import { unsupported } from '../../plan/refusals.js';
 import { limitExceeded } from '../../plan/tally.js';
 import { storedRows } from '../../plan/write/look-ups.js';
-import { type ChosenRows, type Finder, type GivenRow, isPlain, type Values } from '../../plan/write/write-plan.js';
+import { type ChosenRows, type Finder, type GivenRow, isPlain } from '../../plan/write/write-plan.js';
 import { statementOf } from '../../sql/select.js';
 import { identityOf } from '../../values/codec.js';
 import type { Stored } from '../../values/column-type.js';
@@ -23,6 +23,8 @@ export class StoredRow {
     private readonly row: Tuple,
     /** The columns whose given value is the stored one in another spelling. */
     readonly respelt: readonly Column[] = NO_COLUMNS,
+    /** The columns whose value was sent back as it was read. */
+    readonly unchanged: readonly Column[] = NO_COLUMNS,
   ) {
     this.place = Number(row[0]) - 1;
     this.key = row.slice(1, finder.table.key.length + 1);
@@ -43,17 +45,25 @@ export class StoredRow {
 }
 
 /** Takes the finder's `compared` columns off each fetched row, so that a large batch need not keep them all. */
-function rowReader(finder: Finder): (fetched: Stored[], given: Values | undefined) => StoredRow {
+function rowReader(finder: Finder): (fetched: Stored[], given: GivenRow | undefined) => StoredRow {
   const { compared = NO_COLUMNS } = finder;
   if (!compared.length) return (fetched) => new StoredRow(finder, fetched);
   const tests = compared.map(respellingTest);
   return (fetched, given) => {
     const stored = fetched.splice(-compared.length);
+    const isReadable = finder.flagsReadable && fetched.pop() !== null;
+    const sent = isReadable ? given?.sentBack : undefined;
+    const unchanged = sent?.filter(({ column, equals }) => equals(stored[compared.indexOf(column)] ?? null));
     const respelt = compared.filter((column, index) => {
-      const value = given?.get(column);
+      const value = given?.values.get(column);
       return isPlain(value) && tests[index]?.(stored[index] ?? null, value);
     });
-    return new StoredRow(finder, fetched, respelt.length ? respelt : NO_COLUMNS);
+    return new StoredRow(
+      finder,
+      fetched,
+      respelt.length ? respelt : NO_COLUMNS,
+      unchanged?.map(({ column }) => column),
+    );
   };
 }
 
@@ -81,7 +91,7 @@ export async function findRows(
   if (keys?.length === 0) return [];
   const found: StoredRow[] = [];
   const read = rowReader(finder);
-  const onRow = (row: Stored[]): void => void found.push(read(row, given[keys ? Number(row[0]) - 1 : 0]?.values));
+  const onRow = (row: Stored[]): void => void found.push(read(row, given[keys ? Number(row[0]) - 1 : 0]));
   const bindings = { inputs: run.inputs, keys };
   if (finder.partlyLocking)
     await run.session.run(statementOf(run.rendering, finder.partlyLocking, bindings), bindings, { onRow() {} });

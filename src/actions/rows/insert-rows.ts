@@ -1,4 +1,4 @@
-import { maySelect, privilegesOn, type Table } from '../../catalog/catalog.js';
+import { type Column, maySelect, privilegesOn, type Table } from '../../catalog/catalog.js';
 import { NOTHING, sql } from '../../dialects/fragment.js';
 import type { NewRow } from '../../dialects/syntax.js';
 import { CosmicError } from '../../errors.js';
@@ -8,7 +8,7 @@ import type { Stored } from '../../values/column-type.js';
 import { send } from '../run.js';
 import { withFaultLocated } from './locate-fault.js';
 import { presumeKeys, reserveIds, takeReturnedKeys, withTakenKeys } from './new-keys.js';
-import { batchesOf, type RowChange } from './row-change.js';
+import { batchesOf, type RowChange, skippedRows } from './row-change.js';
 import type { WriteRun } from './write-run.js';
 
 /** Moves each auto-increment counter past the ids that the caller chose, so that it never generates one of them. */
@@ -32,6 +32,18 @@ export interface Closing {
   readonly beforeLast?: () => void;
 }
 
+function columnsToName({ databaseRole }: WriteRun, table: Table, changes: readonly RowChange[]): Column[] {
+  const writable = [...table.columns.values()].filter((column) => !column.generated);
+  const given = writable.filter((column) => changes.some(({ values }) => values.has(column)));
+  if (given.length) return given;
+  // A row of defaults alone still has to name a column.
+  const { uninsertable } = privilegesOn(table, databaseRole);
+  return [writable.find((column) => !uninsertable.includes(column)) ?? writable.slice(0, 1)].flat();
+}
+
+const newRow = (columns: readonly Column[], { values }: RowChange): NewRow =>
+  columns.map((column) => values.get(column) as Stored | undefined);
+
 /** Rows with a chosen id go first, so that no generated one can take it. */
 async function insertAll(
   run: WriteRun,
@@ -41,22 +53,17 @@ async function insertAll(
   closing: Closing = {},
 ): Promise<void> {
   const { syntax } = run.rendering;
-  const counter = table.key.find((column) => column.autoIncrement);
+  // A view does not tell which of its columns counts up.
+  const counter = table.key.find((column) => column.autoIncrement || table.kind === 'view');
   const isChosen = (change: RowChange): boolean => counter !== undefined && change.values.has(counter);
-  const writable = [...table.columns.values()].filter((column) => !column.generated);
-  const { uninsertable } = privilegesOn(table, run.databaseRole);
   const own = closing.ownColumns ? returningOwnColumns(run.rendering, closing.ownColumns) : NOTHING;
   const returning = returns ? sql`${returningKey(syntax, table)}${own}` : NOTHING;
   let left = changes.length;
 
   for (const group of [changes.filter(isChosen), changes.filter((change) => !isChosen(change))]) {
     const hasReservedIds = !returns && (await reserveIds(run, table, group));
-    const given = writable.filter((column) => group.some(({ values }) => values.has(column)));
-    // A row of defaults alone still has to name a column.
-    const columns = given.length
-      ? given
-      : [writable.find((column) => !uninsertable.includes(column)) ?? writable.slice(0, 1)].flat();
-    const rowOf = ({ values }: RowChange): NewRow => columns.map((column) => values.get(column) as Stored | undefined);
+    const columns = columnsToName(run, table, group);
+    const rowOf = (change: RowChange): NewRow => newRow(columns, change);
     for (const batch of batchesOf(run, group, columns.length)) {
       const taken = returns ? undefined : await withTakenKeys(run, table, batch);
       left -= batch.length;
@@ -71,6 +78,35 @@ async function insertAll(
       if (!taken) takeReturnedKeys(run, table, batch, result.rows);
       else if (table.key.length) presumeKeys(table, batch, result, taken);
     }
+  }
+}
+
+/** For a table without a key. Each row gets the values of these columns as its `key`, to be read by. */
+export async function insertReturning(
+  run: WriteRun,
+  table: Table,
+  changes: readonly RowChange[],
+  columns: readonly Column[],
+): Promise<void> {
+  const { syntax } = run.rendering;
+  run.tally.count('rowsWritten', changes.length, run.path);
+  run.touched.added(table);
+  await advanceCounters(run, table, changes);
+  const named = columnsToName(run, table, changes);
+  for (const batch of batchesOf(run, changes, named.length)) {
+    const { rows } = await withFaultLocated(run, table, batch, (part) =>
+      send(
+        run,
+        sql`${syntax.insert(
+          table,
+          named,
+          part.map((change) => newRow(named, change)),
+          false,
+        )}${returningKey(syntax, { key: columns })}`,
+      ),
+    );
+    if (rows.length !== batch.length) throw skippedRows(run.path);
+    batch.forEach((change, index) => (change.key = rows[index] ?? []));
   }
 }
 

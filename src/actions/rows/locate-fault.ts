@@ -4,6 +4,8 @@ import { explainFault, isDocumentFault } from '../../database/explain-fault.js';
 import { DatabaseError } from '../../database/session.js';
 import type { Fault } from '../../dialects/fault.js';
 import { CosmicError, quoted } from '../../errors.js';
+import { goesWithCascade } from '../../plan/write/plan-remove.js';
+import { isMoment } from '../../values/column-type.js';
 import { clashesWithBin, danglingColumns, referringKey } from './other-rows.js';
 import type { RowChange } from './row-change.js';
 import { beginAfresh, type WriteRun } from './write-run.js';
@@ -11,7 +13,7 @@ import { beginAfresh, type WriteRun } from './write-run.js';
 /**
  * Faults that undo only their statement, so that parts of it can be tried again. A trigger may undo the transaction.
  */
-const REPEATABLE: readonly Fault['kind'][] = [
+export const REPEATABLE: readonly Fault['kind'][] = [
   'unique',
   'missingParent',
   'stillReferenced',
@@ -105,6 +107,22 @@ async function byHalving<T>(
   return left[0];
 }
 
+export const HINT_TO_STAMP = 'If your application fills it in by itself, name it under "stamps" in the configuration.';
+
+function hintFor(
+  { view, path }: WriteRun,
+  table: Table,
+  fault: Fault,
+  [column]: readonly Column[],
+): string | undefined {
+  if (fault.kind === 'notNull')
+    return column && (isMoment(column.type) || table.key.includes(column)) ? HINT_TO_STAMP : undefined;
+  if (fault.kind !== 'stillReferenced' || path.at(-1) !== 'remove') return undefined;
+  const referrer = [...view.tables.values()].find((access) => access.table.sqlName === fault.table);
+  if (!referrer?.grants.remove || !goesWithCascade(table, referrer.table)) return undefined;
+  return 'With "cascade": true, the trashed rows below it and its links go too.';
+}
+
 async function explain<T extends RowChange>(
   run: WriteRun,
   table: Table,
@@ -139,7 +157,10 @@ async function explain<T extends RowChange>(
     culprit && canGoOn && fault.kind === 'stillReferenced' && !fault.table
       ? await referringKey(run, table, culprit)
       : {};
-  return explainFault(new DatabaseError({ ...fault, ...referrer }, error.cause), run.audience, path, subject);
+  const whole = { ...fault, ...referrer };
+  const explained = explainFault(new DatabaseError(whole, error.cause), run.audience, path, subject);
+  const hint = explained.hint ?? hintFor(run, table, whole, shown);
+  return new CosmicError(explained.code, explained.message, { path, hint, cause: error.cause });
 }
 
 /** Runs a write, and gives its failure a place in the document. */

@@ -1,19 +1,22 @@
 // Writes under a relation's name inside a row. That enclosing row is called the owner. Nested writes that give the
 // owner its foreign key, or need a link that the owner is about to change, run before it is written, and others after.
-import type { Column, JunctionRelation, Table } from '../../catalog/catalog.js';
+import type { Table } from '../../catalog/catalog.js';
 import type { Tuple } from '../../dialects/syntax.js';
-import { CosmicError, type Path, quoted } from '../../errors.js';
+import { CosmicError, type Path } from '../../errors.js';
 import type { NestedVerb } from '../../language/keys.js';
 import { parentColumns } from '../../plan/reach.js';
 import { PENDING } from '../../plan/slots.js';
-import { holderOf, junctionColumns, relatedColumns } from '../../plan/write/link-columns.js';
-import type { Finder, GivenRow, JunctionPlan, NestedWrite, Values } from '../../plan/write/write-plan.js';
+import { holderOf, relatedColumns } from '../../plan/write/link-columns.js';
+import { cannotUnlink } from '../../plan/write/plan-verbs.js';
+import type { GivenRow, NestedWrite, PairsPlan } from '../../plan/write/write-plan.js';
+import { identityOf } from '../../values/codec.js';
 import { addRows } from '../add.js';
 import { fixRows } from '../fix.js';
 import { removeRows } from '../remove.js';
 import { trashRows } from '../trash.js';
-import { deleteRows } from './delete-rows.js';
-import { distinct, distinctRows, findRows, keysThatMatch, type StoredRow } from './find-rows.js';
+import { distinct, distinctRows, findRows, type StoredRow } from './find-rows.js';
+import { addPairs, changePairs } from './pairs.js';
+import { withValues } from './row-change.js';
 import { refuseRepeats, type RowToSave, rowToSave, saveRows, storedValues } from './save-rows.js';
 import type { WriteRun } from './write-run.js';
 
@@ -33,16 +36,6 @@ interface Linked {
   readonly link: Tuple;
 }
 
-function withValues(values: Values, columns: readonly Column[], tuple: Tuple): Values {
-  // Only pending values are filled in. Where the role's `set` has replaced one, that value stays.
-  return new Map(
-    [...values].map(([column, value]) => [
-      column,
-      value === PENDING && columns.includes(column) ? (tuple[columns.indexOf(column)] ?? null) : value,
-    ]),
-  );
-}
-
 function wholeLink(link: Tuple, path: Path): Tuple {
   if (link.includes(null))
     throw new CosmicError('invalid_value', 'The column that this relation links by is null.', { path });
@@ -51,37 +44,13 @@ function wholeLink(link: Tuple, path: Path): Tuple {
 
 const relatedKeys = ({ rows, linkOf }: Batch): Tuple[] => rows.map((row) => [...linkOf(row), ...row.id]);
 
-async function addPairs(
-  { run, linkOf }: Batch,
-  relation: JunctionRelation,
-  { existing, trashed, saving, values }: JunctionPlan,
-  linked: readonly Linked[],
-): Promise<void> {
-  const pairs = distinct(
-    linked.map(({ row, link }) => ({ row, tuple: wholeLink([...linkOf(row), ...link], row.path) })),
-    (pair) => pair.tuple,
-  );
-  const tuples = pairs.map((pair) => pair.tuple);
-  const present = existing ? await keysThatMatch(run, existing, tuples) : new Set();
-  const missing = pairs.filter((_, index) => !present.has(index));
-  const missingTuples = missing.map((pair) => pair.tuple);
-  const [binned] = trashed ? await findRows(run, trashed, missingTuples) : [];
-  if (binned) {
-    const mayRestore = run.view.accessTo(relation.junction)?.grants.restore;
-    const hint = mayRestore && `Use "restore" on its row of ${quoted(relation.junction.name)}.`;
-    throw new CosmicError('conflict', 'This link is in the bin.', { path: missing[binned.place]?.row.path, hint });
-  }
-  await saveRows(
-    run,
-    saving,
-    missing.map(({ row, tuple }) => rowToSave(row, undefined, withValues(values, junctionColumns(relation), tuple))),
-  );
-}
-
 /** Makes the owners refer to rows that exist by now, themselves or through the junction. */
 async function linkOwners(batch: Batch<'add' | 'link'>, linked: readonly Linked[]): Promise<void> {
   const { relation, pairing } = batch.write;
-  if (relation.kind === 'junction' && pairing) return addPairs(batch, relation, pairing, linked);
+  if (relation.kind === 'junction' && pairing) {
+    const ends = linked.map(({ row, link }) => ({ row, tuple: wholeLink([...batch.linkOf(row), ...link], row.path) }));
+    return addPairs(batch.run, relation, pairing, ends);
+  }
   for (const { row, link } of linked) {
     const owner = batch.ownerOf(row);
     owner.values = withValues(owner.values, parentColumns(relation), wholeLink(link, row.path));
@@ -133,25 +102,15 @@ async function link(batch: Batch<'link'>): Promise<void> {
 
 async function removePairs(
   { run, write: { relation }, rows, linkOf }: Batch,
-  pairs: Finder | undefined,
+  pairs: PairsPlan | undefined,
   found: readonly StoredRow[],
 ): Promise<void> {
   if (!pairs || relation.kind !== 'junction') return;
-  const by = pairs.table.key.length ? pairs.table.key : junctionColumns(relation);
   const ends = found.map((stored) => [
     ...linkOf(rows[stored.place] as GivenRow),
     ...stored.valuesOf(relatedColumns(relation)),
   ]);
-  const keys = distinct(
-    (await findRows(run, pairs, ends)).map((pair) => pair.valuesOf(by)),
-    (key) => key,
-  );
-  await deleteRows(
-    run,
-    pairs.table,
-    by,
-    keys.map((key) => ({ path: run.path, key, values: new Map() })),
-  );
+  await changePairs(run, relation, pairs, ends);
 }
 
 async function unlink(batch: Batch<'unlink'>, found: readonly StoredRow[]): Promise<void> {
@@ -168,6 +127,43 @@ async function unlink(batch: Batch<'unlink'>, found: readonly StoredRow[]): Prom
     owner.values = withValues(owner.values, parentColumns(write.relation), []);
 }
 
+/** `set` is an `unlink` of the related rows that it does not name, and a `link` of the ids that are not related yet. */
+async function prepareSet(batch: Batch<'set'>): Promise<() => Promise<unknown>> {
+  const { run, write, rows, linkOf, ownerOf } = batch;
+  const { relation, unlink: unlinking } = write;
+  const holders = write.holders.filter((holder) => ownerOf(holder)?.before);
+  const linkRest = (missing: readonly GivenRow[]): Promise<() => Promise<unknown>> =>
+    prepareBatch({ ...batch, rows: missing, write: { ...write.link, verb: 'link', relation, rows: missing } });
+  if (!unlinking || !holders.length) return linkRest(rows);
+
+  const kept = await findRows(run, unlinking.kept, relatedKeys(batch));
+  const keptPlaces = new Set(kept.map((stored) => stored.place));
+  const missing = rows.filter((_, index) => !keptPlaces.has(index));
+  // A row that moves to another owner of the batch needs no unlinking, which its foreign key may not allow.
+  const moving = unlinking.saving
+    ? await findRows(
+        run,
+        write.link.find,
+        missing.map((row) => row.id),
+      )
+    : [];
+  const identity = (row: GivenRow | undefined, { key }: StoredRow): unknown =>
+    identityOf(row && !unlinking.saving ? [...linkOf(row), ...key] : key);
+  const named = new Set([
+    ...kept.map((stored) => identity(rows[stored.place], stored)),
+    ...moving.map((stored) => identity(undefined, stored)),
+  ]);
+  const related = await findRows(run, unlinking.find, holders.map(linkOf));
+  const others = related.filter((stored) => !named.has(identity(holders[stored.place], stored)));
+  if (others[0] && unlinking.required)
+    throw cannotUnlink(unlinking.required, holders[others[0].place]?.path ?? run.path);
+  const link = await linkRest(missing);
+  return async () => {
+    await unlink({ ...batch, rows: holders, write: { ...unlinking, verb: 'unlink', relation, rows: holders } }, others);
+    await link();
+  };
+}
+
 /** Finds the related rows that the batch names, and answers a function that writes them. */
 async function prepareBatch(batch: Batch): Promise<() => Promise<unknown>> {
   const { run, write, rows } = batch;
@@ -180,6 +176,8 @@ async function prepareBatch(batch: Batch): Promise<() => Promise<unknown>> {
         if (write.saving && run.waitingChecks.length) run.waitingLinks.push(work);
         else await work();
       };
+    case 'set':
+      return prepareSet({ ...batch, write });
     case 'unlink': {
       const found = await findRows(run, write.find, relatedKeys(batch));
       return () => unlink({ ...batch, write }, found);
@@ -196,7 +194,7 @@ async function prepareBatch(batch: Batch): Promise<() => Promise<unknown>> {
       const found = await findRows(run, write.remove.find, relatedKeys(batch));
       return async () => {
         if (found.length) await removePairs(batch, write.pairs, found);
-        await removeRows(run, write.remove.find.table, distinctRows(found), rows);
+        await removeRows(run, write.remove.find.table, distinctRows(found), ({ place }) => rows[place]?.path);
       };
     }
   }
@@ -205,11 +203,12 @@ async function prepareBatch(batch: Batch): Promise<() => Promise<unknown>> {
 /** Every batch finds its rows before any is written, so that one row can be both unlinked and trashed. */
 async function runAll(batches: readonly Batch[]): Promise<void> {
   const writes = [];
-  for (const batch of batches) if (batch.rows.length) writes.push(await prepareBatch(batch));
+  for (const batch of batches)
+    if (batch.rows.length || batch.write.verb === 'set') writes.push(await prepareBatch(batch));
   for (const write of writes) await write();
 }
 
-const makesLinks = ({ verb }: NestedWrite): boolean => verb === 'add' || verb === 'link';
+const makesLinks = ({ verb }: NestedWrite): boolean => verb === 'add' || verb === 'link' || verb === 'set';
 
 const givesOwnKey = ({ relation, verb }: NestedWrite): boolean =>
   holderOf(relation) === 'own' && (verb === 'add' || verb === 'link' || verb === 'unlink');

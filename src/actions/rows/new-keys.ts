@@ -9,6 +9,7 @@ import { storedToJson } from '../../values/codec.js';
 import type { Stored } from '../../values/column-type.js';
 import { send } from '../run.js';
 import { keysThatMatch } from './find-rows.js';
+import { HINT_TO_STAMP } from './locate-fault.js';
 import type { RowChange } from './row-change.js';
 import type { WriteRun } from './write-run.js';
 
@@ -41,7 +42,10 @@ function refuseNullKey(run: WriteRun, table: Table, { key, path }: RowChange): v
   if (!missing) return;
   if (!run.view.seesColumn(table, missing))
     throw new CosmicError('invalid_value', 'A required column needs a value.', { path });
-  throw new CosmicError('invalid_value', `${quoted(missing.name)} needs a value.`, { path: [...path, missing.name] });
+  throw new CosmicError('invalid_value', `${quoted(missing.name)} needs a value.`, {
+    path: [...path, missing.name],
+    hint: HINT_TO_STAMP,
+  });
 }
 
 const givenKey = (table: Table, { values }: RowChange): Stored[] =>

@@ -1,5 +1,5 @@
 // Looks up the other row of a broken constraint, where the database's error does not tell enough about it.
-import { type Column, type ForeignKey, isUnique, maySelect, type Table } from '../../catalog/catalog.js';
+import { type Column, enforced, type ForeignKey, isUnique, maySelect, type Table } from '../../catalog/catalog.js';
 import { explainFault } from '../../database/explain-fault.js';
 import { DatabaseError } from '../../database/session.js';
 import type { Fault } from '../../dialects/fault.js';
@@ -14,7 +14,7 @@ import { beginAfresh, type WriteRun } from './write-run.js';
  * The columns of the foreign key that refers to no row. They are looked up, since SQLite does not say which key failed.
  */
 export async function danglingColumns(run: WriteRun, table: Table, values: Values): Promise<readonly Column[]> {
-  for (const foreignKey of table.foreignKeys) {
+  for (const foreignKey of enforced(table.foreignKeys)) {
     const given = foreignKey.columns.map((column) => values.get(column));
     if (!given.every(isPlain) || given.includes(null)) continue;
     if (!maySelect(foreignKey.target, foreignKey.targetColumns, run.databaseRole)) continue;
@@ -30,7 +30,7 @@ const placeOf = ({ table, columns }: ForeignKey): Partial<Fault> => ({
 
 /** The foreign key that keeps a row from being deleted. It is looked up, since SQLite does not say which. */
 export async function referringKey(run: WriteRun, table: Table, { key }: RowChange): Promise<Partial<Fault>> {
-  for (const foreignKey of table.referencedBy.filter(({ followsDeletes }) => !followsDeletes)) {
+  for (const foreignKey of enforced(table.referencedBy).filter(({ followsDeletes }) => !followsDeletes)) {
     if (!maySelect(foreignKey.table, foreignKey.columns, run.databaseRole) || key.length !== table.key.length) continue;
     if ((await findRows(run, rowsReferredTo(foreignKey), [key])).length) return placeOf(foreignKey);
   }
@@ -83,7 +83,7 @@ export async function explainDeferredKey(
 ): Promise<Error | undefined> {
   if (error.fault.kind !== 'missingParent' || error.fault.table) return undefined;
   const keys = deleted.map((row) => row.key);
-  for (const foreignKey of table.referencedBy) {
+  for (const foreignKey of enforced(table.referencedBy)) {
     if (!foreignKey.targetColumns.every((column) => table.key.includes(column))) continue;
     const [found] = await findRows(run, keysLeftDangling(foreignKey), keys);
     if (!found) continue;

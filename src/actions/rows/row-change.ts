@@ -1,6 +1,8 @@
 // What INSERT, UPDATE and DELETE have in common.
+import type { Column } from '../../catalog/catalog.js';
 import type { Tuple } from '../../dialects/syntax.js';
 import { CosmicError, type Path } from '../../errors.js';
+import { PENDING } from '../../plan/slots.js';
 import type { Value, Values } from '../../plan/write/write-plan.js';
 import type { WriteRun } from './write-run.js';
 
@@ -55,5 +57,15 @@ export function skippedRows(path: Path): CosmicError {
     'conflict',
     'The database did not write the rows as it was asked to. A trigger or a rule may have stepped in.',
     { path },
+  );
+}
+
+export function withValues(values: Values, columns: readonly Column[], tuple: Tuple): Values {
+  // Only pending values are filled in. Where the role's `set` has replaced one, that value stays.
+  return new Map(
+    [...values].map(([column, value]) => [
+      column,
+      value === PENDING && columns.includes(column) ? (tuple[columns.indexOf(column)] ?? null) : value,
+    ]),
   );
 }

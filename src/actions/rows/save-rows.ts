@@ -6,11 +6,12 @@ import { validationFailed } from '../../plan/write/planning.js';
 import { repeatedId } from '../../plan/write/values.js';
 import { AS_STORED, type Finder, type GivenRow, type SavePlan, type Values } from '../../plan/write/write-plan.js';
 import type { Stored } from '../../values/column-type.js';
+import { checkSeal } from './check-seal.js';
 import { distinct, findRows, keysThatMatch, type StoredRow } from './find-rows.js';
 import { changedIdPart, idWouldChange } from './fixed-ids.js';
 import { insertRows } from './insert-rows.js';
+import { updateInAnyOrder } from './reorder-rows.js';
 import { type RowChange, skippedRows } from './row-change.js';
-import { updateRows } from './update-rows.js';
 import type { WriteRun } from './write-run.js';
 
 /** A row of the document, and the stored row that it stands for. */
@@ -38,6 +39,21 @@ export function refuseRepeats(items: readonly RowToSave[]): void {
   const first = distinct(items, (item) => item.key);
   const repeated = items.find((item, index) => item !== first[index]);
   if (repeated) throw repeatedId(repeated.row);
+}
+
+/** A key that is unique only by the application's habit may find several rows. */
+export function refuseSeveralMatches(found: readonly StoredRow[], rows: readonly GivenRow[]): void {
+  const second = found.find((stored, index) => stored.place === found[index - 1]?.place);
+  if (second) throw new CosmicError('conflict', 'Several rows have these values.', { path: rows[second.place]?.path });
+}
+
+/** Throws for a value that cannot be written, unless it was sent back as it is stored. */
+export function settleDoubts({ doubts }: WriteRun, { sentBack }: GivenRow, stored: StoredRow | undefined): void {
+  for (const sent of sentBack ?? []) {
+    const isFine = stored ? stored.unchanged.includes(sent.column) : sent.suitsNewRow;
+    if (sent.refusal && !isFine) throw sent.refusal();
+    doubts.delete(sent);
+  }
 }
 
 function cannotReadBack({ path }: RowToSave, purpose: string): CosmicError {
@@ -105,26 +121,36 @@ async function checkStored(run: WriteRun, saving: SavePlan, items: readonly RowT
  * The values less those that repeat the row's id, as a link or the role's `set` may, and with stored spellings kept.
  */
 function changesOf(run: WriteRun, table: Table, { row, values, before, path }: RowToSave): Values {
-  if (!before || (!before.respelt.length && !table.key.some((column) => values.has(column)))) return values;
+  if (
+    !before ||
+    (!before.respelt.length && !before.unchanged.length && !table.key.some((column) => values.has(column)))
+  )
+    return values;
   const part = changedIdPart(before, values);
   if (part) throw idWouldChange(run, table, part, path);
   const changes = new Map(values);
   for (const column of table.key) changes.delete(column);
-  for (const column of before.respelt)
-    if (changes.get(column) === row.values.get(column)) changes.set(column, AS_STORED);
+  for (const column of [...before.respelt, ...before.unchanged])
+    if (changes.has(column) && changes.get(column) === row.values.get(column)) changes.set(column, AS_STORED);
   return changes;
 }
 
 export async function saveRows(run: WriteRun, saving: SavePlan, items: readonly RowToSave[]): Promise<void> {
-  const { table, withinRule } = saving;
+  const { table, withinRule, seal } = saving;
   if (!items.length) return;
   if (saving.action === 'add') {
     await insertRows(run, table, items);
     if (withinRule) run.waitingChecks.push(() => checkRule(run, withinRule, items));
   } else {
     for (const item of items) item.values = changesOf(run, table, item);
-    await updateRows(run, table, items);
+    await updateInAnyOrder(run, table, items);
     if (withinRule) await checkRule(run, withinRule, items);
   }
   await checkStored(run, saving, items);
+  if (!seal) return;
+  const moved = items.filter(
+    ({ before, values }) => !before || seal.some(({ by }) => by.some((column) => values.has(column))),
+  );
+  // After the rule, so that a row which the role may not write tells nothing of its parent.
+  run.waitingChecks.push(() => checkSeal(run, seal, moved));
 }

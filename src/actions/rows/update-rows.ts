@@ -90,11 +90,18 @@ export async function findAndUpdate(run: WriteRun, { table, select }: Finder, ch
   return rows;
 }
 
-async function updateBatch(run: WriteRun, table: Table, batch: readonly RowChange[]): Promise<void> {
+const unexplained: typeof withFaultLocated = (_, __, batch, write) => write(batch);
+
+async function updateBatch(
+  run: WriteRun,
+  table: Table,
+  batch: readonly RowChange[],
+  attempt: typeof withFaultLocated,
+): Promise<void> {
   const { syntax } = run.rendering;
   const assignments = assignmentsOf(run, table, batch[0] as RowChange);
   const returning = table.diverts.updates ? returningKey(syntax, table, syntax.updatedTable) : NOTHING;
-  const { affected, rows } = await withFaultLocated(run, table, batch, (part) =>
+  const { affected, rows } = await attempt(run, table, batch, (part) =>
     send(
       run,
       sql`${updateSql(
@@ -111,10 +118,21 @@ async function updateBatch(run: WriteRun, table: Table, batch: readonly RowChang
   await checkUnchanged(run, table, skipped);
 }
 
+/** Counts nothing. Without `explains`, a fault is thrown as the database gave it, for a caller that tries another way. */
+export async function sendUpdates(
+  run: WriteRun,
+  table: Table,
+  changes: readonly RowChange[],
+  explains = true,
+): Promise<void> {
+  for (const group of byShape(table, changes))
+    for (const batch of batchesOf(run, group, 0))
+      await updateBatch(run, table, batch, explains ? withFaultLocated : unexplained);
+}
+
 /** Takes rows that have been found and locked. */
 export async function updateRows(run: WriteRun, table: Table, changes: readonly RowChange[]): Promise<void> {
   run.tally.count('rowsWritten', changes.length, run.path);
   await runWhatWaits(run);
-  for (const group of byShape(table, changes))
-    for (const batch of batchesOf(run, group, 0)) await updateBatch(run, table, batch);
+  await sendUpdates(run, table, changes);
 }

@@ -1,6 +1,7 @@
-import type { Path } from '../../errors.js';
+import { Race } from '../../database/transact.js';
+import { CosmicError, type Path } from '../../errors.js';
 import type { Bindings } from '../../plan/query.js';
-import type { BinSearch } from '../../plan/write/write-plan.js';
+import type { BinSearch, SentBack } from '../../plan/write/write-plan.js';
 import type { Run } from '../run.js';
 import type { WriteStep } from '../step.js';
 
@@ -16,9 +17,11 @@ export interface WriteRun extends Run {
   readonly waitingChecks: (() => Promise<void>)[];
   /** Links of existing rows, which wait for those checks. The other new rows are then in, whatever their order. */
   readonly waitingLinks: (() => Promise<void>)[];
+  /** The values that are refused unless they equal the stored ones, and have not been found to. */
+  readonly doubts: Set<SentBack>;
 }
 
-export function startWrite(run: Run, { action, answer, bindings, searchBin }: WriteStep): WriteRun {
+export function startWrite(run: Run, { action, answer, bindings, searchBin, doubts }: WriteStep): WriteRun {
   return {
     ...run,
     inputs: bindings.inputs,
@@ -26,6 +29,7 @@ export function startWrite(run: Run, { action, answer, bindings, searchBin }: Wr
     searchBin,
     waitingChecks: [],
     waitingLinks: [],
+    doubts: new Set(doubts),
   };
 }
 
@@ -38,4 +42,12 @@ export async function runWhatWaits({ waitingChecks, waitingLinks }: WriteRun): P
 export async function beginAfresh(run: WriteRun): Promise<void> {
   await run.session.command(['rollback', ...run.session.pool.dialect.transaction.write]);
   await run.actAsCaller();
+}
+
+/** For rows that were looked for and not found. Another document may have added one since, so a conflict is tried again. */
+export function racingForKeys<T>(run: WriteRun, missing: number, adding: Promise<T>): Promise<T> {
+  return adding.catch((error: unknown) => {
+    const isConflict = error instanceof CosmicError && error.code === 'conflict';
+    throw isConflict ? new Race(error, JSON.stringify([run.path, missing])) : error;
+  });
 }

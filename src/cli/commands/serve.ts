@@ -1,11 +1,18 @@
 import cluster from 'node:cluster';
+import { existsSync } from 'node:fs';
 import { createLogger, logOverview } from '../../http/monitoring/logger.js';
 import { serveMetrics } from '../../http/monitoring/metrics-server.js';
 import { renderMetrics } from '../../http/monitoring/metrics.js';
 import { servesStudio } from '../../http/routes/studio-route.js';
 import { isLoopback } from '../../http/server/loopback.js';
 import type { GatewayConfig } from '../../settings.js';
-import { commandConfig, type ConfigFlags, fromEnvironment, portFromEnvironment } from '../command-config.js';
+import {
+  commandConfig,
+  type ConfigFlags,
+  fromEnvironment,
+  portFromEnvironment,
+  USUAL_CONFIG_FILE,
+} from '../command-config.js';
 import { tuneHeapForStart } from '../heap.js';
 import { print } from '../output.js';
 import { DEFAULT_HOST, type Server } from '../server.js';
@@ -56,7 +63,11 @@ export async function serve(flags: ServeFlags): Promise<void> {
     const readMetrics = async (): Promise<string> => renderMetrics(await server.sampleMetrics());
     const address = config.metrics && { host: config.metrics.host ?? DEFAULT_HOST, port: config.metrics.port };
     const metrics = address && (await serveMetrics(address, readMetrics));
-    logOverview(createLogger(config.log ?? 'info'), { warnings: server.overview.warnings });
+    const isFileUnused = flags.config === undefined && existsSync(USUAL_CONFIG_FILE);
+    const unused = isFileUnused
+      ? [`${USUAL_CONFIG_FILE} is not read. To use it, add --config ${USUAL_CONFIG_FILE}.`]
+      : [];
+    logOverview(createLogger(config.log ?? 'info'), { warnings: [...server.overview.warnings, ...unused] });
     print([...announcement(config, server), ...(metrics ? [`Metrics: ${metrics.url}`] : [])].join('\n'));
     await stopping;
     await metrics?.close();

@@ -10,6 +10,7 @@ export interface Typed {
 export interface Column extends Typed {
   can: 'read' | 'add' | 'fix';
   required?: true;
+  stamped?: true;
 }
 
 interface Relation {
@@ -27,6 +28,8 @@ export interface Table {
   key: string;
   /** The columns of each primary or unique key. */
   unique: readonly string[];
+  /** The columns of further keys that `by` takes. */
+  alsoBy?: string;
   trash: string;
   searchable: boolean;
   columns: Record<string, Column>;
@@ -91,6 +94,7 @@ interface AlsoAccepted {
   integer: number | bigint | string;
   decimal: number | bigint | string;
   float: string;
+  date: Date;
   datetime: Date;
   json: NonNullable<unknown>;
 }

@@ -33,8 +33,15 @@ type Ids<T extends Table> = List<Id<T>> | Id<T>;
 
 type Mode = 'add' | 'fix' | 'fixOrAdd';
 
+/** What a form sends for a column. */
+type FormValue<C extends Column> =
+  | (C['kind'] extends 'boolean' ? 'true' | 'false' | '1' | '0' : never)
+  | (null extends C['value'] ? (C['kind'] extends 'boolean' ? '' : never) : never);
+
 type Value<C extends Column, M extends Mode> =
   | Input<C>
+  | FormValue<C>
+  | (M extends 'fix' ? never : C extends { stamped: true } ? null : never)
   | Reference
   | (C['kind'] extends 'date' | 'datetime' ? { readonly $now: true } : never)
   | (C['kind'] extends 'integer' | 'decimal' | 'float'
@@ -53,6 +60,7 @@ type Needed<T extends Table, V, ByParent> = Exclude<
 interface NestedAdd<S extends AnySchema, T extends Table, ByParent, V> {
   readonly add?: 'add' extends T['actions'] ? NewRows<S, T, At<V, 'add'>, ByParent> : never;
   readonly link?: Ids<T>;
+  readonly set?: Ids<T> | null;
 }
 
 interface NestedFix<S extends AnySchema, T extends Table, V> {
@@ -69,13 +77,14 @@ type Nested<S extends AnySchema, T extends Table, M extends Mode, Name, V> = Exa
 >;
 
 type Writable<T extends Table, M extends Mode> = M extends 'add'
-  ? ColumnsThat<T, 'add'>
-  : ColumnsThat<T, 'fix'> | T['key'] | (M extends 'fixOrAdd' ? ColumnsThat<T, 'add'> : never);
+  ? ColumnsThat<T, 'add'> | T['trash']
+  : ColumnsThat<T, 'fix'> | ColumnsThat<T, 'read'> | T['key'] | (M extends 'fixOrAdd' ? ColumnsThat<T, 'add'> : never);
 
 type Nestable<T extends Table> = NamesOf<T['relations'], { kind: 'columns' | 'junction' }>;
 
 type Cell<S extends AnySchema, T extends Table, M extends Mode, Name, V> =
   | (Name extends Writable<T, M> ? Value<ColumnNamed<T, Name>, M> : never)
+  | (M extends 'fixOrAdd' ? (Name extends T['key'] ? null : never) : never)
   | (Name extends Nestable<T> ? Nested<S, T, M, Name, At<V, Name>> : never);
 
 type Row<S extends AnySchema, T extends Table, M extends Mode, V, Required> = Exact<
@@ -99,7 +108,20 @@ type NewRows<S extends AnySchema, T extends Table, V, ByParent> = [V] extends [n
 
 /** One object beside a `where` holds changes, and needs no id. */
 type FixKey<T extends Table, V> =
-  Has<V, 'where'> extends true ? (At<V, 'fix'> extends List ? T['key'] : never) : T['key'];
+  Has<V, 'by'> extends true
+    ? ByKey<T, V>
+    : Has<V, 'where'> extends true
+      ? At<V, 'fix'> extends List
+        ? T['key']
+        : never
+      : T['key'];
+
+type ByColumn<T extends Table> = T['unique'][number] | (At<T, 'alsoBy'> & string);
+type ByKey<T extends Table, V> = ItemOf<At<V, 'by'>> & ByColumn<T>;
+
+interface Matched<T extends Table> {
+  readonly by?: List<ByColumn<T>>;
+}
 
 type Targets<T extends Table, V> = List<Id<T>> | (Has<V, 'where'> extends true ? true : never);
 
@@ -108,18 +130,9 @@ interface Filtered<S extends AnySchema, T extends Table, V> {
 }
 
 interface Actions<S extends AnySchema, T extends Table, V> {
-  add: { readonly add: NewRows<S, T, At<V, 'add'>, never> };
-  fix: { readonly fix: Rows<S, T, 'fix', At<V, 'fix'>, FixKey<T, V>> } & Filtered<S, T, V>;
-  fixOrAdd: {
-    readonly fixOrAdd: Rows<
-      S,
-      T,
-      'fixOrAdd',
-      At<V, 'fixOrAdd'>,
-      Has<V, 'by'> extends true ? ItemOf<At<V, 'by'>> & T['unique'][number] : T['key']
-    >;
-    readonly by?: List<T['unique'][number]>;
-  };
+  add: { readonly add: NewRows<S, T, At<V, 'add'>, never> } & Matched<T>;
+  fix: { readonly fix: Rows<S, T, 'fix', At<V, 'fix'>, FixKey<T, V>> } & Filtered<S, T, V> & Matched<T>;
+  fixOrAdd: { readonly fixOrAdd: Rows<S, T, 'fixOrAdd', At<V, 'fixOrAdd'>, ByKey<T, V>> } & Matched<T>;
   trash: { readonly trash: Targets<T, V> } & Filtered<S, T, V>;
   restore: { readonly restore: Targets<T, V> } & Filtered<S, T, V>;
   remove: { readonly remove: Targets<T, V> } & Filtered<S, T, V>;

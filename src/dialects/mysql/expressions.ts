@@ -1,9 +1,9 @@
 import driver from 'mysql2';
-import { BASE64_FORM } from '../standard-sql.js';
 import type { ModifierName } from '../../language/modifiers.js';
-import { type ColumnType, isMoment, TEXT } from '../../values/column-type.js';
+import { type ColumnType, DATETIME, isMoment, JSON_VALUE, TEXT } from '../../values/column-type.js';
 import { transitionsOf, type Zone } from '../../values/zone.js';
 import { joined, parameter, raw, type Sql, sql } from '../fragment.js';
+import { BASE64_FORM } from '../standard-sql.js';
 import type { ExpressionSyntax, Typed, ValueSyntax } from '../syntax.js';
 import { indexedStart } from './patterns.js';
 import { lossyRead, withoutSpareEscapes } from './spellings.js';
@@ -12,22 +12,21 @@ import { Literal, literalOf, textLiteral } from './values.js';
 const TIMESTAMP_END_MS = 2 ** 31 * 1000;
 
 /**
- * Converts a TIMESTAMP to wall-clock time in the gateway's zone. The server may have no time zone tables, so every
- * change of offset is listed in the SQL.
+ * Gives the minutes by which the gateway's clock is ahead of UTC at some Unix seconds. The server may have no time zone
+ * tables, so every change of offset is listed in the SQL.
  */
-function onClock(zone: Zone): (of: Typed) => Sql {
+function offsetsOf(zone: Zone): (seconds: Sql) => Sql {
   let changes: { times: Sql; offsets: Sql } | undefined;
-  return ({ sql: value, type }) => {
-    if (!type.zoned) return value;
+  return (seconds) => {
     if (!changes) {
       const transitions = zone.fixedOffset === undefined ? transitionsOf(zone, 0, TIMESTAMP_END_MS) : [];
-      const steps = [{ atMs: 0, offset: zone.offsetAt(0) }, ...transitions];
+      const steps = [{ atMs: -TIMESTAMP_END_MS * 100, offset: zone.offsetAt(0) }, ...transitions];
       changes = {
         times: raw(steps.map(({ atMs }) => atMs / 1000).join()),
         offsets: raw(steps.map(({ offset }) => offset).join()),
       };
     }
-    return sql`(convert_tz(${value}, @@time_zone, '+00:00') + interval elt(interval(floor(unix_timestamp(${value})), ${changes.times}), ${changes.offsets}) minute)`;
+    return sql`elt(interval(floor(${seconds}), ${changes.times}), ${changes.offsets})`;
   };
 }
 
@@ -61,7 +60,11 @@ export function expressionSyntax(values: ValueSyntax, zone: Zone, isMariaDb: boo
   const exact = (text: Sql): Sql => sql`(${text} collate ${raw(binary)})`;
   // The default collations only know the upper and lower case of Unicode 3.
   const folded = (text: Sql): Sql => exact(sql`lower(${text} collate utf8mb4_unicode_520_ci)`);
-  const clock = onClock(zone);
+  const offsetAt = offsetsOf(zone);
+  const clock = ({ sql: value, type }: Typed): Sql =>
+    type.zoned
+      ? sql`(convert_tz(${value}, @@time_zone, '+00:00') + interval ${offsetAt(sql`unix_timestamp(${value})`)} minute)`
+      : value;
   // A zero date (0000-00-00) has no year, month or day, so these give null.
   const dated = (of: Typed, value: Sql): Sql => sql`if(month(${of.sql}) and dayofmonth(${of.sql}), ${value}, null)`;
   const part = (name: string) => (of: Typed) => dated(of, sql`${raw(name)}(cast(${clock(of)} as datetime(6)))`);
@@ -116,6 +119,15 @@ export function expressionSyntax(values: ValueSyntax, zone: Zone, isMariaDb: boo
     comparable,
     lossyRead,
     asText,
+    onOneClock: clock,
+
+    asDeclared({ sql: value, type: { kind, stored } }) {
+      if (kind === 'json') return { sql: value, type: JSON_VALUE };
+      if (kind !== 'datetime') return { sql: exact(sql`convert(${value} using utf8mb4)`), type: TEXT };
+      const seconds = stored === 'seconds' ? value : sql`(${value} * 0.001)`;
+      const utc = sql`timestamp'1970-01-01 00:00:00.000' + interval ${seconds} second`;
+      return { sql: sql`(${utc} + interval ${offsetAt(seconds)} minute)`, type: DATETIME };
+    },
 
     // Such text ranks no higher than a literal, and the server refuses to choose between their collations.
     asColumn: ({ sql: field, type: { weaklyCollated, charset, collation } }) =>

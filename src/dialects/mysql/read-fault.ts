@@ -35,7 +35,7 @@ const NUMBERS: Readonly<Record<FaultKind, readonly number[]>> = {
   stale: [1054, 1146, 1243, 1356, 1412, 1615, 1932],
   denied: [1142, 1143, 1227, 1370],
   readOnly: [1036, 1792],
-  unsupported: [1191, 1214, 1235, 1253, 1288, 1305, 1348, 1449, 1471],
+  unsupported: [1093, 1191, 1214, 1235, 1253, 1288, 1305, 1348, 1393, 1394, 1395, 1449, 1471],
   tooComplex: [1038, 1116, 1117, 1153, 1301, 1390, 1436, 1473, 3008],
   cancelled: [1028, 1317, 1969, 3024],
   unavailable: [
@@ -56,7 +56,8 @@ const CAUSES: Readonly<Record<number, FaultCause>> = {
   1526: 'noPartition',
   1305: 'missingFunction',
   1449: 'missingDefiner',
-  1235: 'notAvailable',
+  ...Object.fromEntries([1093, 1235].map((number) => [number, 'notAvailable'])),
+  ...Object.fromEntries([1288, 1348, 1393, 1394, 1395, 1471].map((number) => [number, 'unwritableView'])),
 };
 
 /** The server sends no error of its own with so high a number. */

@@ -1,3 +1,4 @@
+import { wholeNumberIn } from '../../catalog/literal-default.js';
 import type {
   ColumnDefault,
   Index,
@@ -177,6 +178,8 @@ function storedColumn(row: ColumnRow, holdsJson: boolean, isWeak: boolean, { isM
     nullable: row.nullable === 'YES',
     hasDefault: hasFallback || autoIncrement || generated,
     ...(defaultsTo && { defaultsTo }),
+    defaultNumber: type.kind === 'integer' ? wholeNumberIn(row.fallback) : undefined,
+    updatesItself: /on update/i.test(row.extra ?? '') || undefined,
     generated,
     autoIncrement,
   };

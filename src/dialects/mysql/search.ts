@@ -1,7 +1,8 @@
+import { SCORE } from '../../plan/query.js';
 import { MATCH_END, MATCH_START } from '../../plan/read/search.js';
 import { TEXT } from '../../values/column-type.js';
-import { joined, sql } from '../fragment.js';
-import { joinMatchesByKey, highlightColumn, matchColumns, tableName, wordsOf } from '../standard-sql.js';
+import { joined, raw, sql } from '../fragment.js';
+import { highlightColumn, joinMatchesByKey, matchColumns, tableName, wordsOf } from '../standard-sql.js';
 import type { SearchSyntax, ValueSyntax } from '../syntax.js';
 import { textLiteral } from './values.js';
 
@@ -31,7 +32,7 @@ export function searchSyntax(values: ValueSyntax, shortestWord: number, isMariaD
           index,
         ),
       );
-      const columns = [...matchColumns(values, source), sql`${match} + 0e0 as score`, ...highlights];
+      const columns = [...matchColumns(values, source), sql`${match} + 0e0 as ${raw(SCORE)}`, ...highlights];
       return sql`(select ${joined(columns)} from ${tableName(values, source.table)} where ${match})`;
     },
     joinMatches: (source, matchAlias, tableAlias) => joinMatchesByKey(values, source, matchAlias, tableAlias),

@@ -28,16 +28,23 @@ export function statementSyntax(values: ValueSyntax, zone: Zone, isMariaDb: bool
     sortWithNulls: (value, { descending, nullsFirst }) =>
       sql`${value} is null${raw(nullsFirst ? ' desc' : '')}, ${value}${raw(descending ? ' desc' : '')}`,
     // MySQL wants a privilege to write for each table that it locks, so it locks only the one that is written.
-    lock: (alias) => (isMariaDb ? raw(' for update') : sql` for update of ${alias}`),
+    lock(alias, strength) {
+      if (isMariaDb) return raw(strength === 'share' ? ' lock in share mode' : ' for update');
+      return sql` for ${raw(strength === 'share' ? 'share' : 'update')} of ${alias}`;
+    },
     // Escaping can triple the size, and MariaDB accepts statements of up to 16 MB by default.
     batch: { values: Infinity, bytes: 1_000_000 },
     insertReturns: isMariaDb,
     insert: (table, columns, rows) =>
       sql`insert into ${tableName(values, table)} (${columnNames(values, columns)}) ${valuesList(columns, rows, zone)}`,
     update: (table, tuples, assignments) =>
-      sql`update ${tuples} k straight_join ${tableName(values, table)} t${keyHint(table)} on ${keyMatch(values, table.key)} set ${setList(values, assignments, 't.')}`,
-    updateJoined: ({ table, alias, others, where, assignment: [column, value] }) =>
-      sql`update ${others} straight_join ${tableName(values, table)} ${alias} on ${where} set ${alias}.${values.name(column.sqlName)} = ${value}`,
+      sql`update ${tuples} k straight_join ${tableName(values, table)} t${keyHint(table)} on ${keyMatch(values, table.key)} set ${setList(values, assignments, raw('t.'))}`,
+    updateJoined: ({ table, alias, others, where, assignments }) =>
+      sql`update ${others} straight_join ${tableName(values, table)} ${alias} on ${where} set ${setList(values, assignments, sql`${alias}.`)}`,
+    updateWhere: (table, alias, condition, assignments) =>
+      sql`update ${tableName(values, table)} ${alias} set ${setList(values, assignments, sql`${alias}.`)} where ${condition}`,
+    removeWhere: (table, alias, condition) =>
+      sql`delete ${alias} from ${tableName(values, table)} ${alias} where ${condition}`,
     checksRowByRow: true,
     remove: (table, key, keys) =>
       sql`delete t from ${keyTuples(values, key, keys)} k straight_join ${tableName(values, table)} t${key === table.key ? keyHint(table) : NOTHING} on ${keyMatch(values, key)}`,

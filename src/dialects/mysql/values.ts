@@ -1,9 +1,9 @@
 // Values are written into the statement as escaped literals, which is also how mysql2 sends them. Unlike bound
 // parameters, literals are unlimited in number, and take the collation of the column that they are compared with.
 import driver from 'mysql2';
-import { type ColumnType, isNumeric, type Stored } from '../../values/column-type.js';
+import { type ColumnType, heldType, isNumeric, type Stored } from '../../values/column-type.js';
 import { inUtc, readMoment, wallText } from '../../values/moment.js';
-import { isLongerThan, exceedsCharset } from '../../values/texts.js';
+import { exceedsCharset, isLongerThan } from '../../values/texts.js';
 import type { Zone } from '../../values/zone.js';
 import { joined, parameter, raw, type Sql, sql } from '../fragment.js';
 import { tupleColumn, withoutOffset } from '../standard-sql.js';
@@ -43,8 +43,9 @@ function converted(text: string, type: ColumnType, zone: Zone): string {
   return type.zoned && zone.fixedOffset !== 0 ? `convert_tz(${text}, '+00:00', @@time_zone)` : text;
 }
 
-export function literalOf(value: Stored, type: ColumnType, zone: Zone): string {
+export function literalOf(value: Stored, declared: ColumnType, zone: Zone): string {
   if (value === null) return 'null';
+  const type = heldType(declared);
   if (typeof value === 'number' && type.kind === 'integer') return String(value);
   const text = textOf(value, type, zone);
   if ((isNumeric(type) || type.kind === 'boolean') && NUMBER.test(text))
@@ -114,7 +115,8 @@ export function valueSyntax(zone: Zone): ValueSyntax {
     placeholder: () => '?',
     value: (type, read) => parameter((bindings) => new Literal(literalOf(read(bindings), type, zone))),
 
-    tuples(types, read) {
+    tuples(declaredTypes, read) {
+      const types = declaredTypes.map(heldType);
       const json = parameter((bindings) =>
         JSON.stringify(
           read(bindings).map((tuple) => types.map((type, index) => tupleText(tuple[index] ?? null, type, zone))),

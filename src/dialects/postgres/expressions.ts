@@ -1,5 +1,5 @@
 import type { ModifierName } from '../../language/modifiers.js';
-import type { ColumnType } from '../../values/column-type.js';
+import { type ColumnType, DATETIME, TEXT } from '../../values/column-type.js';
 import { arrayElementText } from '../../values/containers.js';
 import { DEPENDS_ON_VALUES, raw, type Sql, sql } from '../fragment.js';
 import { BASE64_FORM, textLiteral } from '../standard-sql.js';
@@ -50,6 +50,28 @@ function lossyRead({ kind, sqlType, element }: ColumnType): LossyRead | undefine
 const CONTINUATION = '[89ab].';
 /** Matches the hex of valid UTF-8 without NUL. `convert_from` would fail the whole statement on any other bytes. */
 const UTF8_IN_HEX = `^(0[^0]|[1-7].|(c[^01]|d.|e0[ab].|e[^0d]${CONTINUATION}|ed[89].|(f0[9ab].|f[1-3]${CONTINUATION}|f48.)${CONTINUATION})${CONTINUATION})*$`;
+
+/** Matches text that is made of JSON's tokens. Before version 16 nothing can tell more without failing. */
+const JSON_TOKENS = textLiteral(
+  String.raw`^\s*(([][{},:]|"([^"\\\x01-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*"|-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?(?![\d\s]*\d)|true|false|null)\s*)+$`,
+);
+
+function asDeclared({ sql: value, type: { kind, stored } }: Typed): Typed {
+  if (kind === 'datetime') {
+    const unit = raw(stored === 'seconds' ? 'second' : 'millisecond');
+    return { sql: sql`(to_timestamp(0) + ${value} * interval '1 ${unit}')::timestamp`, type: DATETIME };
+  }
+  if (kind === 'json') {
+    const text = sql`(${value}::text)`;
+    const json = sql`(case when ${text} ~ ${JSON_TOKENS} then ${text}::json else to_json(${text}) end)`;
+    return { sql: json, type: { kind, sqlType: 'json' } };
+  }
+  const isText = sql`encode(${value}, 'hex') ~ ${textLiteral(UTF8_IN_HEX)}`;
+  return {
+    sql: sql`(case when ${isText} then convert_from(${value}, 'UTF8') else encode(${value}, 'escape') end)`,
+    type: TEXT,
+  };
+}
 
 function extreme(name: 'min' | 'max', of: Typed): Sql {
   const { kind, sqlType } = of.type;
@@ -118,6 +140,8 @@ export function expressionSyntax(collations: Collations): ExpressionSyntax {
     comparable,
     lossyRead,
     asText,
+    asDeclared,
+    onOneClock: (of) => sql`${of.sql}::timestamp`,
     showsAnyOfGroup: false,
     inOneCollation: (left, right) => [left.sql, sql`(${right.sql} collate ${raw(left.type.collation ?? '"default"')})`],
     // IS NULL is also true of a composite value whose fields are all null.

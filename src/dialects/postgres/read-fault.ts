@@ -69,6 +69,8 @@ function kindOf(state: string, { message = '', routine, constraint }: DriverErro
 
 const NOT_READY: Readonly<Record<string, FaultCause>> = {
   ExecOpenScanRelation: 'unpopulatedView',
+  rewriteTargetView: 'unwritableView',
+  error_view_not_updatable: 'unwritableView',
   CheckCmdReplicaIdentity: 'noReplicaIdentity',
 };
 

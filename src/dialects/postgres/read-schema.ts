@@ -1,6 +1,8 @@
+import { wholeNumberIn } from '../../catalog/literal-default.js';
 import type {
   Diversions,
   LeftOut,
+  OtherKey,
   StoredColumn,
   StoredForeignKey,
   StoredKey,
@@ -22,6 +24,7 @@ import {
 } from './column-types.js';
 import { readFunctions } from './read-functions.js';
 import { type IndexRow, readIndexes } from './read-indexes.js';
+import { readOtherKeys } from './read-other-keys.js';
 import { forAnyRole, readPrivileges } from './read-privileges.js';
 import { readSearchHints, searchIndexOf } from './read-search.js';
 
@@ -56,12 +59,14 @@ interface TableRow {
   readonly divertsUpdates: boolean;
   readonly hasSideEffects: boolean;
   readonly hasHeirs: boolean;
+  readonly hasInsteadTrigger: boolean;
   readonly divertsDeletes: NonNullable<Diversions['deletes']> | null;
 }
 
 interface Table extends TableRow {
   readonly columns: Map<number, ColumnRow>;
   readonly keys: KeyRow[];
+  readonly otherKeys: OtherKey<number>[];
   readonly indexes: IndexRow[];
 }
 
@@ -101,6 +106,7 @@ const TABLES = `
       relhasrules or relhassubclass or relkind = 'f' or exists (select from pg_inherits where inhrelid = c.oid)
         or relhastriggers and exists (select from pg_trigger where tgrelid = c.oid and not tgisinternal) as "hasSideEffects",
       relkind = 'r' and relhassubclass as "hasHeirs",
+      relkind = 'v' and exists (select from pg_trigger where tgrelid = c.oid and tgtype & 64 = 64) as "hasInsteadTrigger",
       nspname !~ '${SYSTEM_SCHEMA.source}' and (pg_table_is_visible(c.oid) or exists (
         select from closed own where own.oid = n.oid and not exists (
           select from pg_class other where other.relname = c.relname and (pg_table_is_visible(other.oid)
@@ -172,7 +178,7 @@ function checkSchemas(found: readonly SchemaRow[], schemas: readonly string[]): 
 async function readTables(ask: Ask, schemas: readonly string[], roles: string): Promise<Map<string, Table>> {
   const rows = await askRows<TableRow>(ask, TABLES, [JSON.stringify(schemas), roles]);
   const tables = new Map<string, Table>(
-    rows.map((row) => [row.id, { ...row, columns: new Map(), keys: [], indexes: [] }]),
+    rows.map((row) => [row.id, { ...row, columns: new Map(), keys: [], otherKeys: [], indexes: [] }]),
   );
   const ids = [oidList([...tables.keys()])];
   for (const column of await askRows<ColumnRow & { tableId: string }>(ask, COLUMNS, [...ids, roles])) {
@@ -180,6 +186,7 @@ async function readTables(ask: Ask, schemas: readonly string[], roles: string): 
   }
   for (const key of await askRows<KeyRow>(ask, KEYS, ids)) tables.get(key.tableId)?.keys.push(key);
   for (const index of await readIndexes(ask, [...tables.keys()])) tables.get(index.tableId)?.indexes.push(index);
+  for (const [id, key] of await readOtherKeys(ask, [...tables.keys()])) tables.get(id)?.otherKeys.push(key);
   return tables;
 }
 
@@ -201,6 +208,7 @@ function storedColumn(row: ColumnRow, { isView, indexes }: Table, types: Types):
     autoIncrement: sequence !== undefined,
     ...(sequence === undefined ? {} : { sequence }),
     ...(defaultsTo && { defaultsTo }),
+    defaultNumber: type.kind === 'integer' ? wholeNumberIn(row.expression) : undefined,
     ...(row.nullIndex && type.kind === 'datetime' && { nullIndex: row.nullIndex }),
     ...(indexes.some(({ lowered }) => lowered === row.number) && { hasCaselessIndex: true }),
   };
@@ -241,6 +249,7 @@ function storedTable(table: Table, tables: ReadonlyMap<string, Table>, types: Ty
       inserts: table.divertsInserts ?? undefined,
       updates: table.divertsUpdates,
       deletes: table.divertsDeletes ?? undefined,
+      insteadOfView: table.hasInsteadTrigger || undefined,
     },
     transactional: true,
     hasSideEffects: table.hasSideEffects,
@@ -253,6 +262,13 @@ function storedTable(table: Table, tables: ReadonlyMap<string, Table>, types: Ty
     columns: [...table.columns.values()].filter((row) => row.granted).map((row) => storedColumn(row, table, types)),
     primaryKey: keys('primary').flatMap((key) => wholeKey(table, key))[0],
     uniqueKeys: keys('unique').flatMap((key) => wholeKey(table, key)),
+    otherKeys: table.otherKeys.map(({ name, columns, lowered = [], equalNulls = [], unless }) => ({
+      name,
+      columns: columns.map(nameOf),
+      lowered: lowered.filter(Boolean).map(nameOf),
+      equalNulls: equalNulls.filter(Boolean).map(nameOf),
+      unless: unless ? nameOf(unless) : undefined,
+    })),
     foreignKeys: keys('foreign').flatMap((key) => foreignKey(table, key, tables)),
     checks: keys('check').map((key) => ({ name: key.name, columns: grantedNames(table, key.numbers) })),
   };

@@ -1,7 +1,8 @@
+import { SCORE } from '../../plan/query.js';
 import { MATCH_END, MATCH_START } from '../../plan/read/search.js';
 import { TEXT } from '../../values/column-type.js';
 import { DEPENDS_ON_VALUES, either, joined, NOTHING, raw, sql } from '../fragment.js';
-import { joinMatchesByKey, highlightColumn, matchColumns, tableName, textLiteral } from '../standard-sql.js';
+import { highlightColumn, joinMatchesByKey, matchColumns, tableName, textLiteral } from '../standard-sql.js';
 import type { SearchSyntax } from '../syntax.js';
 import { valueSyntax } from './values.js';
 
@@ -18,7 +19,7 @@ export const searchSyntax: SearchSyntax = {
         index,
       ),
     );
-    const outputs = [sql`ts_rank((${raw(vector)}), ${query})::float8 as score`, ...highlights];
+    const outputs = [sql`ts_rank((${raw(vector)}), ${query})::float8 as ${raw(SCORE)}`, ...highlights];
     const isMatch = sql`(${raw(vector)}) @@ ${query}${DEPENDS_ON_VALUES}`;
     const matching = sql`from ${tableName(valueSyntax, source.table)} where ${isMatch}`;
     const { soleTable, probe, table } = source;

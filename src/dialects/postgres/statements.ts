@@ -21,14 +21,16 @@ function valuesList(columns: readonly Column[], rows: readonly NewRow[]): Sql {
   return sql`values ${joined(rows.map((row) => sql`(${joined(columns.map((column, index) => cell(row[index], column)))})`))}`;
 }
 
+/** Under NO KEY UPDATE, other transactions can still insert rows that refer to the locked one. */
+const LOCKS = { change: 'no key update', remove: 'update', share: 'share' };
+
 export const statementSyntax: StatementSyntax = {
   joinByKey: raw('join'),
   nullSafeEquals: 'is not distinct from',
   existsRowByRow: (select) => sql`exists (${select} offset 0)`,
   inShortList: (value, select) => sql`${value} = any(array(${select}))`,
   sortWithNulls,
-  // FOR NO KEY UPDATE is the weaker lock: other transactions can still insert rows that refer to the locked one.
-  lock: (alias, toRemove) => sql` for ${raw(toRemove ? 'update' : 'no key update')} of ${alias}`,
+  lock: (alias, strength) => sql` for ${raw(LOCKS[strength])} of ${alias}`,
   // A statement's values are spelt out in one go, while other requests wait.
   batch: { values: 60_000, bytes: 1_000_000 },
   insertReturns: true,
@@ -47,11 +49,15 @@ export const statementSyntax: StatementSyntax = {
 
   update: (table, tuples, assignments) =>
     sql`update ${tableName(valueSyntax, table)} t set ${setList(valueSyntax, assignments)} from ${tuples} k where ${keyMatch(valueSyntax, table.key, comparable)}`,
-  updateJoined: ({ table, alias, others, where, assignment }) =>
-    sql`update ${tableName(valueSyntax, table)} ${alias} set ${setList(valueSyntax, [assignment])} from ${others} where ${where}`,
+  updateJoined: ({ table, alias, others, where, assignments }) =>
+    sql`update ${tableName(valueSyntax, table)} ${alias} set ${setList(valueSyntax, assignments)} from ${others} where ${where}`,
   updatedTable: raw('t.'),
   remove: (table, key, keys) =>
     sql`delete from ${tableName(valueSyntax, table)} t using ${keyTuples(valueSyntax, key, keys)} k where ${keyMatch(valueSyntax, key, comparable)}`,
+  removeWhere: (table, alias, condition) =>
+    sql`delete from ${tableName(valueSyntax, table)} ${alias} where ${condition}`,
+  updateWhere: (table, alias, condition, assignments) =>
+    sql`update ${tableName(valueSyntax, table)} ${alias} set ${setList(valueSyntax, assignments)} where ${condition}`,
   removeIfStill: (table, keys, alias, condition) =>
     sql`delete from ${tableName(valueSyntax, table)} ${alias} using ${keyTuples(valueSyntax, table.key, keys)} k where ${keyMatch(valueSyntax, table.key, comparable, alias)} and ${condition}`,
   increment: (column, amount) => sql`${column.sql} + ${amount}`,

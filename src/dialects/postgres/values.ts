@@ -1,4 +1,4 @@
-import type { ColumnType, Stored } from '../../values/column-type.js';
+import { type ColumnType, heldType, type Stored } from '../../values/column-type.js';
 import { arrayElementText, postgresText } from '../../values/containers.js';
 import { joined, parameter, raw, type Sql, sql } from '../fragment.js';
 import { doubleQuoted, tupleColumn } from '../standard-sql.js';
@@ -20,7 +20,8 @@ const COMPUTED: Partial<Record<ColumnType['kind'], string>> = {
  * The type to cast a bound value to. Every integer column uses int8, so that a value beyond a small column's range
  * matches no row instead of raising an error.
  */
-export function castOf({ kind, sqlType, max }: ColumnType): Sql {
+export function castOf(type: ColumnType): Sql {
+  const { kind, sqlType, max } = heldType(type);
   return raw(kind === 'integer' && max !== undefined ? 'int8' : (sqlType ?? COMPUTED[kind] ?? 'text'));
 }
 

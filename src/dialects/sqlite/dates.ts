@@ -59,6 +59,7 @@ export class DateSyntax {
   /** Every stored value of a declared spelling that stands for this moment. */
   spellingsOf(value: NonNullable<Stored>, { stored = 'text' }: Typed['type']): NonNullable<Stored>[] {
     const least = inSpelling(value, stored, this.zone);
+    if (stored === 'iso') return [`${String(least)}Z`, `${String(least)}+00:00`];
     if (stored !== 'text') return [least];
     const greatest = String(inSpelling(value, stored, this.zone, 'greatest'));
     const shortest = String(least).length;

@@ -54,6 +54,8 @@ export function expressionSyntax(zone: Zone): ExpressionSyntax {
     ...spellingSyntax,
     comparable,
     asText,
+    // Only text is held in another type here.
+    asDeclared: (of) => ({ sql: sql`cast(${of.sql} as text)`, type: TEXT }),
     showsAnyOfGroup: true,
 
     indexHint: (column, comparator, value) => dates.indexHint(column, comparator, value),

@@ -43,7 +43,7 @@ const KIND_BY_MESSAGE: readonly (readonly [RegExp, FaultKind, FaultCause?])[] = 
   [starting(/parser stack overflow|Recursion limit|LIKE or GLOB pattern too complex/), 'tooComplex'],
   [starting(/(?:no such (?:function|module|collation sequence)|unknown function): /), 'unsupported', 'missingFunction'],
   [starting(/foreign key mismatch /), 'unsupported', 'brokenForeignKey'],
-  [starting(/cannot modify .* because it is a view/), 'unsupported', 'notAvailable'],
+  [starting(/cannot modify .* because it is a view/), 'unsupported', 'unwritableView'],
 ];
 
 /**

@@ -1,4 +1,4 @@
-import type { Index, StoredColumn } from '../../catalog/stored-schema.js';
+import type { Index, OtherKey, StoredColumn } from '../../catalog/stored-schema.js';
 import { fold } from './read-search.js';
 import { tokensOf, unquote } from './tokens.js';
 
@@ -67,5 +67,43 @@ export function sortedIndexes(
       .slice(0, end < 0 ? undefined : end)
       .map(({ column, descending }) => ({ column: column as string, descending: descending === 1 }));
     return [{ name: index.name, parts, whereNull }];
+  });
+}
+
+/** The items in an index's brackets, and its condition. Each is a list of words, without brackets. */
+function clausesOf(sql: string): { items: string[][]; condition: string[] } {
+  const [items, condition]: [string[][], string[]] = [[], []];
+  let depth = 0;
+  for (const word of wordsOf(sql)) {
+    const isInList = depth > 0 && !condition.length;
+    depth += Number(word === '(') - Number(word === ')');
+    if (!condition.length && depth === 1 && (word === ',' || (word === '(' && !isInList))) items.push([]);
+    else if (word === '(' || word === ')') continue;
+    else if (isInList) items.at(-1)?.push(word);
+    else if (items.length) condition.push(word);
+  }
+  return { items, condition: condition.slice(1) };
+}
+
+const IS_UNSET = /^(is null|(=|= =|is) (0|false)|is not true)$/;
+
+/** The unique indexes that have a condition, or `lower` or `coalesce` of a column. */
+export function otherKeys(indexes: readonly IndexRow[], names: readonly string[]): OtherKey[] {
+  const named = (word = ''): string | undefined => names.find((name) => fold(name) === unquote(word));
+  return indexes.flatMap(({ name, unique, partial, parts, sql }) => {
+    if (!unique || !sql || (!partial && parts.every(({ column }) => column !== null))) return [];
+    const { items, condition } = clausesOf(sql);
+    const argumentsOf = (form: RegExp): (string | undefined)[] =>
+      items.map((words) => (form.test(words.toSpliced(1, 1, 'x').join(' ')) ? named(words[1]) : undefined));
+    const [lowered, coalesced] = [argumentsOf(/^lower x( asc| desc)?$/), argumentsOf(/^(coalesce|ifnull) x , /)];
+    const columns = parts.map(({ column }, index) => column ?? lowered[index] ?? coalesced[index]);
+
+    const [first, ...rest] = condition[1] === '.' ? condition.slice(2) : condition;
+    const unless =
+      first === 'not' && rest.length === 1 ? named(rest[0]) : IS_UNSET.test(rest.join(' ')) ? named(first) : undefined;
+    const isForAllValues = !partial || (rest.join(' ') === 'is not null' && columns.includes(named(first)));
+    if (!columns.every((column) => column !== undefined) || !(unless ?? isForAllValues)) return [];
+    const found = (list: (string | undefined)[]): string[] => list.filter((column) => column !== undefined);
+    return [{ name, columns, unless, lowered: found(lowered), equalNulls: found(coalesced) }];
   });
 }

@@ -1,3 +1,4 @@
+import { literalDefault, wholeNumberIn } from '../../catalog/literal-default.js';
 import type {
   StoredColumn,
   StoredForeignKey,
@@ -5,12 +6,18 @@ import type {
   StoredSchema,
   StoredTable,
 } from '../../catalog/stored-schema.js';
-import { literalDefault } from '../../catalog/literal-default.js';
 import { SetupError } from '../../errors.js';
 import type { Stored } from '../../values/column-type.js';
 import type { Ask, ReadSchema } from '../introspection.js';
 import { columnType } from './column-types.js';
-import { collationsIn, hasCaselessIndex, type IndexRow, nullIndexes, sortedIndexes } from './read-indexes.js';
+import {
+  collationsIn,
+  hasCaselessIndex,
+  type IndexRow,
+  nullIndexes,
+  otherKeys,
+  sortedIndexes,
+} from './read-indexes.js';
 import { columnNamed, fold, fullTextOptions, withSearch } from './read-search.js';
 import { QUOTED, tokensOf, unquote } from './tokens.js';
 
@@ -103,6 +110,7 @@ function storedColumn(
     ...(defaultSql === undefined ? {} : { defaultSql }),
     ...(defaultSql !== undefined && type.kind === 'datetime' && { defaultsTo: literalDefault(defaultSql) }),
     ...(nullIndex && type.kind === 'datetime' && { nullIndex }),
+    defaultNumber: type.kind === 'integer' ? wholeNumberIn(defaultSql) : undefined,
     generated: row.generated === 1,
     autoIncrement: isRowId,
   };
@@ -180,7 +188,11 @@ function storedTable(table: TableRow, tables: ReadonlyMap<string, TableRow>, def
     local: true,
     isView: table.form === 'view',
     transactional: true,
-    diverts: { updates: definitions.trigger.some((sql) => /raise\s*\(\s*ignore/i.test(sql)) },
+    // What a view's INSERT returns is the row as it was given, without the id that its trigger's own INSERT made.
+    diverts:
+      table.form === 'view' && definitions.trigger.length
+        ? { inserts: 'rule', updates: true, insteadOfView: true }
+        : { updates: definitions.trigger.some((sql) => /raise\s*\(\s*ignore/i.test(sql)) },
     hasSideEffects: definitions.trigger.length > 0 || table.form === 'virtual',
     columns: table.columns.map((column) => {
       const name = fold(column.name);
@@ -197,6 +209,10 @@ function storedTable(table: TableRow, tables: ReadonlyMap<string, TableRow>, def
         ? [{ name, columns }]
         : [];
     }),
+    otherKeys: otherKeys(
+      indexes,
+      table.columns.map((column) => column.name),
+    ),
     indexes: [
       ...(keyIsRowId ? key.map((column) => ({ name: '', parts: [{ column, descending: false }] })) : []),
       ...sortedIndexes(

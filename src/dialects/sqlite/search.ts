@@ -1,6 +1,7 @@
+import { SCORE } from '../../plan/query.js';
 import { MATCH_END, MATCH_START } from '../../plan/read/search.js';
 import { TEXT } from '../../values/column-type.js';
-import { joined, sql } from '../fragment.js';
+import { joined, raw, sql } from '../fragment.js';
 import { highlightColumn, textLiteral, wordsOf } from '../standard-sql.js';
 import type { SearchSyntax } from '../syntax.js';
 import { valueSyntax } from './values.js';
@@ -17,7 +18,7 @@ export const searchSyntax: SearchSyntax = {
         position,
       ),
     );
-    const columns = [sql`rowid as c0`, sql`-bm25(${index}) as score`, ...marked];
+    const columns = [sql`rowid as c0`, sql`-bm25(${index}) as ${raw(SCORE)}`, ...marked];
     // The OFFSET keeps SQLite from flattening this subquery. bm25() and highlight() would not work outside it.
     return sql`(select ${joined(columns)} from ${index} where ${index} match ${query} limit -1 offset 0)`;
   },

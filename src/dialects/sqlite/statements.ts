@@ -47,13 +47,17 @@ export const statementSyntax: StatementSyntax = {
   update: (table, tuples, assignments) =>
     sql`update or abort ${tableName(valueSyntax, table)} as t set ${setList(valueSyntax, assignments)} from ${tuples} k where ${keyMatch(valueSyntax, table.key)}`,
   // In an UPDATE with FROM, the order of the tables cannot be fixed.
-  updateJoined({ table, alias, others, where, assignment }) {
+  updateJoined({ table, alias, others, where, assignments }) {
     const name = tableName(valueSyntax, table);
     const ids = (table.rowId.length ? table.rowId : table.key).map(({ sqlName }) => valueSyntax.name(sqlName));
     const found = ids.map((id) => sql`${alias}.${id}`);
     const rows = sql`select ${joined(found)} from ${others} cross join ${name} ${alias} where ${watchdog(found)} and ${where}`;
-    return sql`update or abort ${name} set ${setList(valueSyntax, [assignment])} where (${joined(ids)}) in (${rows})`;
+    return sql`update or abort ${name} as ${alias} set ${setList(valueSyntax, assignments)} where (${joined(ids)}) in (${rows})`;
   },
+  updateWhere: (table, alias, condition, assignments) =>
+    sql`update or abort ${tableName(valueSyntax, table)} as ${alias} set ${setList(valueSyntax, assignments)} where ${condition}`,
+  removeWhere: (table, alias, condition) =>
+    sql`delete from ${tableName(valueSyntax, table)} as ${alias} where ${condition}`,
   updatedTable: NOTHING,
   remove: (table, key, keys) =>
     sql`delete from ${tableName(valueSyntax, table)} where (${columnNames(valueSyntax, key)}) in (select ${joined(key.map((_, index) => tupleColumn(index)))} from ${keyTuples(valueSyntax, key, keys)})`,

@@ -1,5 +1,5 @@
 import { HEX_MARK } from '../../values/bytes-as-text.js';
-import type { ColumnType, Stored } from '../../values/column-type.js';
+import { type ColumnType, heldType, type Stored } from '../../values/column-type.js';
 import { INT64_MAX, INT64_MIN } from '../../values/numbers.js';
 import { joined, parameter, raw, type Sql, sql } from '../fragment.js';
 import { doubleQuoted, textLiteral, tupleColumn, withoutOffset } from '../standard-sql.js';
@@ -29,8 +29,8 @@ export function bindable(value: Stored, { kind }: ColumnType): Stored {
 }
 
 /** Undoes what `output` makes of text in a blob column. */
-function asStored(value: Sql, { kind }: ColumnType): Sql {
-  if (kind !== 'binary') return value;
+function asStored(value: Sql, type: ColumnType): Sql {
+  if (heldType(type).kind !== 'binary') return value;
   const isMarked = sql`typeof(${value}) = 'text' and substr(${value}, 1, 1) = ${textLiteral(HEX_MARK)}`;
   return sql`iif(${isMarked}, coalesce(cast(unhex(substr(${value}, 2)) as text), ${value}), ${value})`;
 }
@@ -54,7 +54,7 @@ export const valueSyntax: ValueSyntax = {
       return { width: types.length, rows } satisfies BoundTuples;
     });
     const table = sql`${raw(tuplesTable(types.length))}(${handle})`;
-    if (!types.some(({ kind }) => kind === 'binary')) return table;
+    if (!types.some((type) => heldType(type).kind === 'binary')) return table;
     const columns = types.map((type, index) => sql`${asStored(tupleColumn(index), type)} as ${tupleColumn(index)}`);
     return sql`(select i, ${joined(columns)} from ${table})`;
   },

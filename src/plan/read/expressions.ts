@@ -2,7 +2,7 @@ import { quoted } from '../../errors.js';
 import { MODIFIERS } from '../../language/modifiers.js';
 import { FLOAT, TEXT } from '../../values/column-type.js';
 import type { Planner } from '../planner.js';
-import { type Expression, field, narrowed, type Rows, type SearchSource } from '../query.js';
+import { type Expression, field, highlightName, narrowed, type Rows, SCORE, type SearchSource } from '../query.js';
 import { reachFrom } from '../reach.js';
 import { invalid, unsupported } from '../refusals.js';
 import type { Scope } from '../scope.js';
@@ -61,7 +61,7 @@ function highlightOf(scope: Scope, term: Term & { kind: 'column' | 'highlight' }
   );
   if (knowsSources && !indexed.includes(term.column.sqlName))
     throw invalid(`The full-text index does not cover ${quoted(term.name)}.`, term.path);
-  return field(alias, `h${highlights.push(term.column) - 1}`, TEXT);
+  return field(alias, highlightName(highlights.push(term.column) - 1), TEXT);
 }
 
 /** Plans a term as an SQL expression, for filtering, grouping or ordering. Throws if only JavaScript can compute it. */
@@ -80,7 +80,7 @@ export function expressionOf(planner: Planner, scope: Scope, term: Term): Expres
     case 'related':
       return relatedAggregate(planner, scope, term);
     case 'rank':
-      return field(searchOf(scope, term).alias, 'score', FLOAT);
+      return field(searchOf(scope, term).alias, SCORE, FLOAT);
     case 'aggregate':
       throw invalid('An aggregate cannot stand here.', term.path);
     case 'highlight':

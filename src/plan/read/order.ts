@@ -7,7 +7,7 @@ import { equalTo } from '../comparison.js';
 import { findTableRelation } from '../find-relation.js';
 import type { Operands } from '../lift.js';
 import type { Planner } from '../planner.js';
-import { type Expression, field, isNullable, isSameField, number, type SortKey } from '../query.js';
+import { type Expression, field, isNullable, isSameField, number, SCORE, type SortKey } from '../query.js';
 import { reachFrom } from '../reach.js';
 import { invalid } from '../refusals.js';
 import type { Opened, Scope } from '../scope.js';
@@ -85,8 +85,7 @@ export function planOrder(
   const keys = isList(order)
     ? order.flatMap((item, index) => sortKeys(planner, ordering, item, [...path, index]))
     : sortKeys(planner, ordering, order ?? {}, path);
-  if (!keys.length && scope.search)
-    keys.push(sortKey(planner, field(scope.search.alias, 'score', FLOAT, false), 'desc'));
+  if (!keys.length && scope.search) keys.push(sortKey(planner, field(scope.search.alias, SCORE, FLOAT, false), 'desc'));
   const all = [...keys, ...identity.map((value) => sortKey(planner, value))];
   return all.filter((key, index) => all.findIndex((other) => isSameField(other.of, key.of)) === index);
 }

@@ -79,7 +79,7 @@ export function countingReferences(
   const { table } = access;
   const isKey = (term: Term | undefined): boolean =>
     term?.kind === 'column' && table.key.length === 1 && term.column === table.key[0];
-  if (!groups.length || !groups.every(isKey)) return outputs;
+  if (!groups.length || !groups.every(isKey) || table.keyStandsIn) return outputs;
   const { view } = planner;
   const referring = table.referencedBy
     .filter((key) => key.columns.every((column) => view.accessTo(key.table)?.readable.has(column.name)))

@@ -86,7 +86,9 @@ function hasMatch(planner: Planner, parent: Scope, parentReading: Reading, link:
   const reading = readingOfLink(planner, link);
   const { recursive, having, trashed } = link.read;
   const isFiltered =
-    trashed === 'only' || keysOf(link.read).some((key) => key === 'where' || key === 'search' || key === 'with');
+    trashed === 'only' ||
+    trashed === 'top' ||
+    keysOf(link.read).some((key) => key === 'where' || key === 'search' || key === 'with');
   if (having ?? (recursive && isFiltered)) {
     const { joins, where, tags } = planRows(
       planner,
@@ -99,7 +101,7 @@ function hasMatch(planner: Planner, parent: Scope, parentReading: Reading, link:
     return exists(
       filtered(planner, reach(planner, link.relation, link.parentValues(parent), link.path, { trashed }), reading),
     );
-  const nearest = reachFrom(planner, parent, link.relation, link.path, trashed);
+  const nearest = reachFrom(planner, parent, link.relation, link.path, { trashed });
   return exists(narrowed(nearest, not(allSame(nearest.identity, link.parentValues(parent)))));
 }
 

@@ -1,4 +1,5 @@
 import type { TableAccess } from '../../access/view.js';
+import { maySelect } from '../../catalog/catalog.js';
 import { type Path, quoted } from '../../errors.js';
 import { badValue } from '../../values/codec.js';
 import { readText } from '../../values/texts.js';
@@ -33,7 +34,7 @@ function readWords(value: unknown): string {
 /**
  * An index that covers a column which the role may not read counts as none, since searching would reveal the column.
  */
-function hasUsableIndex({ table, readable }: TableAccess): boolean {
+export function isSearchable({ table, readable }: TableAccess): boolean {
   const shown = new Set([...readable.values()].map((column) => column.sqlName));
   const revealsNothingHidden = (sqlName: string): boolean =>
     shown.has(sqlName) ||
@@ -42,27 +43,24 @@ function hasUsableIndex({ table, readable }: TableAccess): boolean {
   return table.search?.columns.every(revealsNothingHidden) ?? false;
 }
 
-/** Matches are joined to their rows by key, except on SQLite, whose index is a table that has the row ids. */
-export function isSearchable(access: TableAccess): boolean {
-  return hasUsableIndex(access) && (access.table.key.length > 0 || access.table.search?.table !== undefined);
-}
-
-function notSearchable(access: TableAccess, path: Path): Error {
-  const { name } = access.table;
-  if (hasUsableIndex(access)) {
-    const hint = `Add one, or name its key in the configuration, under tables.${name}.key.`;
-    return unsupported(`A search needs a primary key, and ${quoted(name)} has none.`, path, hint);
-  }
-  const hint =
-    'It needs a primary key, and a tsvector column or index (PostgreSQL), a FULLTEXT index (MySQL) or an FTS5 table with content= (SQLite).';
-  return unsupported(`${quoted(name)} has no full-text index.`, path, hint);
-}
+const INDEXES =
+  'It needs a tsvector column or index (PostgreSQL), a FULLTEXT index (MySQL) or an FTS5 table with content= (SQLite).';
 
 export function withSearch(planner: Planner, opened: Opened, words: Slot, path: Path): Opened {
   const { access } = opened.scope;
-  if (!isSearchable(access)) throw notSearchable(access, path);
+  const { table } = access;
+  if (!isSearchable(access)) throw unsupported(`${quoted(table.name)} has no full-text index.`, path, INDEXES);
   const input = planner.addInput((request) => words.read(request, readWords));
-  const source: SearchSource = { kind: 'search', alias: planner.alias(), table: access.table, input, highlights: [] };
+  const source: SearchSource = { kind: 'search', alias: planner.alias(), table, input, highlights: [] };
+  // Matches are joined to their rows by key, except on SQLite, whose index is a table that has the row ids.
+  if (!table.key.length && table.search?.table === undefined) {
+    const ownColumns = [...table.columns.values()].filter((column) =>
+      maySelect(table, [column], planner.role.databaseRole),
+    );
+    const whole = { ...source, alias: opened.alias, ownColumns };
+    const joins = opened.joins.map((join) => (join.source.alias === opened.alias ? { ...join, source: whole } : join));
+    return { ...opened, joins, scope: { ...opened.scope, search: whole } };
+  }
   return {
     ...opened,
     joins: [...opened.joins, { source, on: { kind: 'searchJoin', source, alias: opened.alias } }],

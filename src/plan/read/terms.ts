@@ -11,6 +11,7 @@ import { didYouMean } from '../../language/suggest.js';
 import {
   type ColumnType,
   DATE,
+  DATETIME,
   DYNAMIC,
   FLOAT,
   INTEGER,
@@ -86,7 +87,7 @@ function modifierTerm(modifier: ModifierName, of: Term, path: Path): Term {
       path,
     );
   }
-  const proxyType = subject === 'text' ? TEXT : { ...of.type, stored: undefined };
+  const proxyType = subject === 'text' ? TEXT : of.type.held ? DATETIME : { ...of.type, stored: undefined };
   const inner: Term = WITHOUT_SQL.includes(modifier)
     ? { kind: 'sortProxy', modifier, ...over(`~${modifier}`, of, proxyType, path) }
     : of;

@@ -12,7 +12,7 @@ export interface Correlation {
 
 /** Whether `=`, IN and GROUP BY agree on these two, whichever stands first. */
 export function areAlike({ type: one }: Expression, { type: other }: Expression): boolean {
-  if (one.kind !== other.kind || one.collation !== other.collation) return false;
+  if (one.held || other.held || one.kind !== other.kind || one.collation !== other.collation) return false;
   return one.kind === 'integer' || one.kind === 'uuid' || (one.kind === 'text' && isSameText(one, other));
 }
 

@@ -10,7 +10,7 @@ import { columnIn, keysInIndexOrder, scannedAt, withoutNulls } from './indexes.j
 
 function withShapedSearch({ shapes }: PlanSettings, select: Select, stopsEarly: boolean): Select {
   const search = select.joins.find(({ source }) => source.kind === 'search');
-  if (search?.source.kind !== 'search') return select;
+  if (search?.source.kind !== 'search' || search.source.ownColumns) return select;
   const { alias, table } = search.source;
   const isBare = !partsWithin([select.columns, select.order ?? [], select.where]).some(
     (part) => part.kind === 'field' && part.alias === alias,

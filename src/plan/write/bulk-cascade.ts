@@ -1,6 +1,14 @@
 // A cascade as one UPDATE for each table, which finds its rows through their parents. The deepest table goes first, so
 // that each statement sees the parents as they were, and locks them.
-import { type Column, type ColumnsRelation, isSameRoute, maySelect, type Table } from '../../catalog/catalog.js';
+import { waysToSealed } from '../../catalog/bins.js';
+import {
+  type Column,
+  type ColumnsRelation,
+  isSameRoute,
+  maySelect,
+  type Table,
+  trashColumnOf,
+} from '../../catalog/catalog.js';
 import { reversed } from '../../catalog/relations.js';
 import type { Path } from '../../errors.js';
 import type { Use } from '../open-table.js';
@@ -14,8 +22,6 @@ import type { BulkCascade, BulkStep } from './write-plan.js';
 
 type Action = 'trash' | 'restore';
 
-const trashColumnOf = ({ bin }: Table): Column => bin?.column as Column;
-
 /** The cascade does not enter a table that is hidden from the role. */
 export const childrenOf = ({ view }: Planner, { bin }: Table): ColumnsRelation[] =>
   (bin?.cascadesTo ?? []).filter(({ target }) => view.accessTo(target));
@@ -28,7 +34,7 @@ export function neighboursOf({ role }: Planner, { bin }: Table): ColumnsRelation
 }
 
 /** Whether the cascade reaches each table in one way only, and no trigger, policy or privilege has a say in it. */
-function isPlainTree(planner: Planner, root: Table): boolean {
+function isPlainTree(planner: Planner, root: Table, action: Action): boolean {
   const tables = [root];
   for (const table of tables) {
     for (const { target } of childrenOf(planner, table)) {
@@ -37,22 +43,27 @@ function isPlainTree(planner: Planner, root: Table): boolean {
     }
   }
   const { zoned } = trashColumnOf(root).type;
+  const isLikeRoot = ({ type }: Column): boolean => type.zoned === zoned;
+  // A row that comes back has to be checked against its other parents, if they are sealed.
+  const hasOtherSeal = (table: Table): boolean =>
+    action === 'restore' && table !== root && waysToSealed(table).some(({ target }) => !tables.includes(target));
   return tables.every(
-    (table) => !table.diverts.updates && !table.privileges.size && trashColumnOf(table).type.zoned === zoned,
+    (table) =>
+      !table.diverts.updates && !table.privileges.size && isLikeRoot(trashColumnOf(table)) && !hasOtherSeal(table),
   );
 }
 
 export function planBulkCascade(planner: Planner, root: Table, action: Action, path: Path): BulkCascade | undefined {
-  if (!childrenOf(planner, root).length || !isPlainTree(planner, root)) return undefined;
+  if (!childrenOf(planner, root).length || !isPlainTree(planner, root, action)) return undefined;
   const use: Use = { actions: [action], trashed: action === 'restore' ? 'only' : undefined };
   const steps: BulkStep[] = [];
-  const stamps: BulkCascade['stamps'][number][] = [];
+  const times: BulkCascade['times'][number][] = [];
   /** A restore takes only the rows that were trashed at the same time as their parent. */
   const columnsFor = (table: Table, relation: ColumnsRelation): Column[] =>
     action === 'restore' ? [...parentColumns(relation), trashColumnOf(table)] : parentColumns(relation);
 
   const asParents = ({ joins, where, scope, alias }: Opened, columns: readonly Column[], locks: boolean): Keys => {
-    const lock = locks ? { alias, toRemove: false } : undefined;
+    const lock = locks ? { alias, strength: 'change' as const } : undefined;
     const select: Select = { joins, where, columns: columnsOf(scope, columns), lock };
     const source = { kind: 'select', alias: planner.alias(), select } as const;
     return { source, values: select.columns.map((value, index) => columnOf(source.alias, index, value)), tags: [] };
@@ -77,7 +88,7 @@ export function planBulkCascade(planner: Planner, root: Table, action: Action, p
         trashed: 'only',
       });
       const columns = columnsOf(binned.scope, [trashColumnOf(neighbour.target)]);
-      stamps.push({
+      times.push({
         table: neighbour.target,
         rootColumns,
         select: { joins: binned.joins, where: binned.where, columns, distinct: true },
@@ -102,5 +113,5 @@ export function planBulkCascade(planner: Planner, root: Table, action: Action, p
     partsWithin([rows.joins[0] ?? [], rows.where]).some(
       (part) => part.kind === 'table' && steps.slice(0, index + 1).some(({ table }) => table === part.table),
     );
-  return steps.some(seesChanges) ? undefined : { steps, stamps, isCounted: planner.role.hasOwnWriteLimit };
+  return steps.some(seesChanges) ? undefined : { steps, times, isCounted: planner.role.hasOwnWriteLimit };
 }

@@ -1,6 +1,6 @@
 // Which stored rows a write at the top of a document is for: by its ids, its `where` or its `by`.
 import { type TableAccess, visibleKey } from '../../access/view.js';
-import type { Column } from '../../catalog/catalog.js';
+import { type Column, type MatchKey, matchKeysOf } from '../../catalog/catalog.js';
 import { CosmicError, type Path, quoted } from '../../errors.js';
 import type { Where } from '../../language/document.js';
 import { isObject, type JsonObject, keysOf, ownValue } from '../../language/json-value.js';
@@ -11,34 +11,36 @@ import type { LiftedComparison, LiftedWrite } from '../lift.js';
 import { checkedTrashed, openTable, type Trashed } from '../open-table.js';
 import type { Planner } from '../planner.js';
 import { narrowed, TRUE } from '../query.js';
-import { invalid, requireGrant, unknownColumn } from '../refusals.js';
+import { invalid, readableColumn, requireGrant, unknownColumn } from '../refusals.js';
+import type { Opened } from '../scope.js';
 import type { RequestInput } from '../slots.js';
 import { planWhere } from '../where.js';
-import { byId, type FinderFor, finderFor } from './finders.js';
+import { byId, byMatchKey, type FinderFor, finderFor } from './finders.js';
 import { type Given, itemsOf, parseIds } from './parse-rows.js';
-import { mayReadBin, noKey, requireKey, type WritePlanning } from './planning.js';
-
 import type { Selection } from './plan-bin.js';
+import { mayReadBin, noKey, requireKey, type WritePlanning } from './planning.js';
 import type { GivenRow } from './write-plan.js';
 
-interface Target {
+export interface Target {
   readonly access: TableAccess;
   readonly action: GrantedAction;
   readonly where?: Where;
   readonly trashed?: Trashed;
   /** Whether the filter alone chooses the rows. */
   readonly isConditional: boolean;
+  /** The key that finds the rows, in place of the primary one. */
+  readonly by?: MatchKey;
   readonly path: Path;
 }
 
-export function findTarget(
+export function openTarget(
   planner: Planner,
-  { access, action, where, trashed, isConditional, path }: Target,
-): FinderFor {
-  if (!access.table.key.length) throw noKey(access, path);
-  // A filter tells what rows hold, so it may see only what a read would.
+  { access, action, where, trashed, isConditional, by, path }: Target,
+): Opened {
+  // A filter tells what rows hold, and so does another key than the id. They may see only what a read would.
   if (where) requireGrant(access, 'read', [...path, 'where']);
-  const opened = openTable(planner, access, path, { actions: where ? [action, 'read'] : [action], trashed });
+  by?.columns.forEach(({ name }, index) => readableColumn(access, name, [...path, 'by', index]));
+  const opened = openTable(planner, access, path, { actions: where || by ? [action, 'read'] : [action], trashed });
   const condition = planWhere(planner, opened.scope, where ?? {}, [...path, 'where']);
   if (isConditional && condition === TRUE) {
     throw new CosmicError('unsafe_write', `Without a real condition, "${action}" would take every row.`, {
@@ -46,8 +48,14 @@ export function findTarget(
       hint: 'Give ids or a "where". If you mean every row, say "where": {"true": true}.',
     });
   }
-  const rows = narrowed(isConditional ? opened : byId(planner, opened, requireKey(access, path)), condition);
-  return finderFor(planner, rows, action === 'remove' ? action : 'change', path);
+  if (isConditional) return narrowed(opened, condition);
+  return narrowed(by ? byMatchKey(planner, opened, by) : byId(planner, opened, requireKey(access, path)), condition);
+}
+
+export function findTarget(planner: Planner, target: Target): FinderFor {
+  const { access, action, path } = target;
+  if (!access.table.key.length) throw noKey(access, path);
+  return finderFor(planner, openTarget(planner, target), action === 'remove' ? action : 'change', path);
 }
 
 /** For `trash`, `restore` and `remove`, which take a list of ids, or `true` with a `where`. */
@@ -73,20 +81,21 @@ export function trashedToRemove(
   return checkedTrashed(access, trashed, path) ?? (takesBin ? 'include' : undefined);
 }
 
-/** The unique key that `fixOrAdd` finds rows by. */
-export function matchColumns(access: TableAccess, by: readonly string[] | undefined, path: Path): readonly Column[] {
-  if (!by) return requireKey(access, path);
+/** The unique key that `by` names, or else the primary one. */
+export function matchKeyNamed(access: TableAccess, by: readonly string[] | undefined, path: Path): MatchKey {
+  if (!by) return { columns: requireKey(access, path) };
   const { table, known } = access;
-  if (!table.key.length) throw noKey(access, path);
   const columns = [...new Set(by)].map((name, index) => {
     const column = known.get(name);
     if (column) return column;
     throw unknownColumn(table, name, known.keys(), [...path, 'by', index]);
   });
-  const keys = table.uniqueKeys.filter((key) => key.every((column) => known.has(column.name)));
-  if (keys.some((key) => key.length === columns.length && key.every((column) => columns.includes(column))))
-    return columns;
-  const choices = keys.map((key) => JSON.stringify(key.map((column) => column.name))).join(', ');
+  const keys = matchKeysOf(table).filter((key) => key.columns.every((column) => known.has(column.name)));
+  const named = keys.find(
+    (key) => key.columns.length === columns.length && key.columns.every((column) => columns.includes(column)),
+  );
+  if (named) return { ...named, columns };
+  const choices = [...new Set(keys.map((key) => JSON.stringify(key.columns.map((column) => column.name))))].join(', ');
   throw invalid(
     `These columns are no unique key of ${quoted(table.name)}.`,
     [...path, 'by'],

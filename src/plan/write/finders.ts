@@ -1,8 +1,9 @@
 // The queries that find, and lock, the rows that a write is about to change.
 import type { TableAccess } from '../../access/view.js';
-import { type Column, privilegesOn } from '../../catalog/catalog.js';
+import { type Column, type MatchKey, privilegesOn } from '../../catalog/catalog.js';
 import type { Path } from '../../errors.js';
-import { openTable, ruleCondition, type Use } from '../open-table.js';
+import { INTEGER } from '../../values/column-type.js';
+import { openTable, ruleCondition, trashCondition, type Use } from '../open-table.js';
 import type { Planner } from '../planner.js';
 import {
   allSame,
@@ -10,8 +11,10 @@ import {
   compare,
   type Condition,
   type Expression,
+  isNull,
   narrowed,
   number,
+  or,
   type Select,
   TRUE,
 } from '../query.js';
@@ -21,12 +24,16 @@ import { columnsOf, type Opened } from '../scope.js';
 import { withShapedFilters } from '../shapes/filters.js';
 import type { Finder, WritableRelation } from './write-plan.js';
 
-/** `hold` is for a row that does not change itself, but has to stay, as for its nested writes. */
-export type Lock = 'change' | 'remove' | 'hold' | 'none';
+/**
+ * `hold` is for a row that does not change itself, but has to stay, as for its nested writes. With `share`, other
+ * documents may hold it too.
+ */
+export type Lock = 'change' | 'remove' | 'hold' | 'share' | 'none';
 
 export interface FinderOptions {
   readonly extra?: readonly Expression[];
   readonly compared?: readonly Column[];
+  readonly flagsReadable?: boolean;
 }
 
 interface FindOptions extends FinderOptions {
@@ -40,12 +47,20 @@ export type FinderFor = (columns: readonly Column[], options?: FindOptions) => F
 
 const typesOf = (columns: readonly Column[]): Column['type'][] => columns.map((column) => column.type);
 
+/** 1 where the condition holds, and else null. */
+export const flag = (condition: Condition): Expression => ({
+  kind: 'case',
+  cases: [[condition, number(1)]],
+  type: INTEGER,
+});
+
 function hasId({ scope }: Opened, by: readonly Column[], values: readonly Expression[]): Condition {
   return and(...columnsOf(scope, by).map((column, index) => compare(column, '=', values[index] as Expression)));
 }
 
 function lookedUp(opened: Opened, by: readonly Column[]): Opened {
-  const byKey = opened.scope.access.table.key.every((column) => by.includes(column));
+  const { key } = opened.scope.access.table;
+  const byKey = key.length > 0 && key.every((column) => by.includes(column));
   return { ...opened, joins: opened.joins.map((join) => ({ ...join, byKey })) };
 }
 
@@ -53,6 +68,27 @@ function lookedUp(opened: Opened, by: readonly Column[]): Opened {
 export function byId(planner: Planner, opened: Opened, by: readonly Column[]): Opened {
   const keys = boundKeys(planner, typesOf(by));
   return forEachKey(keys, lookedUp(joinedOn(opened, hasId(opened, by, keys.values)), by));
+}
+
+/** Like `byId`, but takes values for equal wherever the key's index does. */
+export function byMatchKey(
+  planner: Planner,
+  opened: Opened,
+  { columns, lowered, equalNulls, isAmongLive }: MatchKey,
+): Opened {
+  const keys = boundKeys(planner, typesOf(columns));
+  const matches = columns.map((column, index) => {
+    const [left, right] = [opened.scope.column(column, []), keys.values[index] as Expression];
+    const isEqual: Condition = lowered?.includes(column)
+      ? { kind: 'sameInLowerCase', left, right }
+      : compare(left, '=', right);
+    return equalNulls?.includes(column) ? or(isEqual, and(isNull(left), isNull(right))) : isEqual;
+  });
+  const rows = narrowed(
+    joinedOn(opened, and(...matches)),
+    isAmongLive ? trashCondition(opened.scope, undefined) : TRUE,
+  );
+  return forEachKey(keys, lookedUp(rows, columns));
 }
 
 /** Narrows the rows to keys that were fetched earlier, which are compared as they are stored. */
@@ -87,23 +123,25 @@ export function finderOf(
   opened: Opened,
   lock: Lock,
   needed: readonly Column[] = [],
-  { extra = [], compared = [] }: FinderOptions = {},
+  { extra = [], compared = [], flagsReadable }: FinderOptions = {},
 ): Finder {
   const { joins, where, scope, alias, tags } = withShapedFilters(planner.settings.shapes, opened);
   const { table } = scope.access;
   const columns = [...new Set([...table.key, ...needed])];
-  const locks = lock === 'change' ? undefined : privilegesOn(table, planner.role.databaseRole).locks;
+  const ownLocks = lock === 'change' ? undefined : privilegesOn(table, planner.role.databaseRole).locks;
+  const locks = table.diverts.insteadOfView ? 'noRows' : ownLocks;
+  const readable = flagsReadable ? [flag(ruleCondition(planner, scope, {}, []))] : [];
   const select: Select = {
     joins,
     where,
-    columns: [tags[0] ?? number(0), ...columnsOf(scope, columns), ...extra, ...columnsOf(scope, compared)],
+    columns: [tags[0] ?? number(0), ...columnsOf(scope, columns), ...extra, ...readable, ...columnsOf(scope, compared)],
     order: lock === 'none' ? undefined : columnsOf(scope, table.key).map((column) => sortKey(planner, column)),
     limit: planner.role.limits.rowsWritten + 1,
   };
-  if (lock === 'none') return { table, columns, compared, select };
-  const locking = { ...select, lock: { alias, toRemove: lock === 'remove' } };
+  if (lock === 'none') return { table, columns, compared, flagsReadable, select };
+  const locking = { ...select, lock: { alias, strength: lock === 'hold' ? ('change' as const) : lock } };
   const partlyLocking = locks === 'updatableRows' ? locking : undefined;
-  return { table, columns, compared, target: alias, select: locks ? select : locking, partlyLocking };
+  return { table, columns, compared, flagsReadable, target: alias, select: locks ? select : locking, partlyLocking };
 }
 
 export function finderFor(planner: Planner, opened: Opened, usualLock: Lock, path: Path): FinderFor {

@@ -32,17 +32,18 @@ function requireShownIfRead(access: TableAccess, columns: readonly Column[], pat
   if (access.grants.read) requireShown(access, columns, path);
 }
 
-export function checkLinkGrants(planner: Planner, owner: TableAccess, { relation, verb, rows }: NestedWrite): void {
+export function checkLinkGrants(planner: Planner, owner: TableAccess, write: NestedWrite): void {
+  const { relation, verb, rows } = write;
   const related = planner.accessTo(relation.target);
   const [near, far, holder] = [parentColumns(relation), relatedColumns(relation), holderOf(relation)];
-  if (verb === 'add' || verb === 'link') {
+  if (verb === 'add' || verb === 'link' || verb === 'set') {
     for (const row of rows) {
       if (holder !== 'own') requireShown(owner, near, row.path, row.owner);
       if (holder !== 'related') requireShown(related, far, row.path, verb === 'add' ? row : undefined);
     }
-    return;
+    if (write.verb !== 'set' || !write.unlink) return;
   }
-  const path = rows[0]?.path ?? [];
+  const path = (write.verb === 'set' ? write.holders : rows)[0]?.path ?? [];
   (holder === 'own' ? requireShownIfRead : requireShown)(owner, near, path);
   (holder === 'related' ? requireShownIfRead : requireShown)(related, far, path);
   if (relation.kind === 'junction') requireShown(planner.accessTo(relation.junction), junctionColumns(relation), path);

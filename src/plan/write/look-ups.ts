@@ -14,6 +14,7 @@ import {
   isNull,
   not,
   or,
+  type Select,
   TRUE,
 } from '../query.js';
 import { fieldOf } from '../scope.js';
@@ -91,4 +92,18 @@ export function keysLeftDangling({ table, columns, target, targetColumns }: Fore
     const values = targetColumns.map((column) => key[target.key.indexOf(column)] as Expression);
     return and(anyRowHolds('r', table, columns, values), not(anyRowHolds('t', target, targetColumns, values)));
   });
+}
+
+export function extremesOf(table: Table, column: Column): Select {
+  const extreme = (name: 'min' | 'max'): Expression => ({
+    kind: 'aggregate',
+    name,
+    of: fieldOf('t', column),
+    type: column.type,
+  });
+  return {
+    joins: [from({ kind: 'table', alias: 't', table })],
+    where: TRUE,
+    columns: [extreme('min'), extreme('max')],
+  };
 }

@@ -1,15 +1,18 @@
 import type { TableAccess } from '../../access/view.js';
-import type { Column, Relation } from '../../catalog/catalog.js';
+import type { Column, MatchKey, Relation, Table } from '../../catalog/catalog.js';
+import type { Writable } from '../../catalog/draft-table.js';
+import { offeredNames } from '../../catalog/relation-names.js';
 import { CosmicError, type Path, quoted } from '../../errors.js';
-import { isList, isObject, type JsonObject, keysOf } from '../../language/json-value.js';
+import { isList, isObject, type JsonObject, keysOf, ownValue } from '../../language/json-value.js';
+import { endsTurn, type Work } from '../../turns.js';
 import type { Stored } from '../../values/column-type.js';
+import { isEmptyField } from '../../values/forms.js';
 import { findRelation } from '../find-relation.js';
 import { invalid, unknownColumn } from '../refusals.js';
 import { operandOf, PENDING } from '../slots.js';
-import { endsTurn, type Work } from '../../turns.js';
 import type { WritePlanning } from './planning.js';
-import { RowValuesBuilder } from './row-values.js';
-import { idFrom, idPart, resolved, valueFor } from './values.js';
+import { CellReader } from './sent-back.js';
+import { idFrom, idPart, resolved } from './values.js';
 import type { GivenRow, Values } from './write-plan.js';
 
 /** A value of the document, with its path. */
@@ -73,46 +76,53 @@ export function parseIds(
 const holdsVerbs = (column: Column, value: unknown): boolean =>
   column.type.kind !== 'json' && isObject(value) && keysOf(value).every((key) => !key.startsWith('$'));
 
-function idOf(
-  planning: WritePlanning,
-  by: readonly Column[],
-  object: JsonObject,
-  path: Path,
-  preset: Values | undefined,
-): Stored[] {
-  return by.map((column) => {
+export interface RowForm {
+  readonly action: 'add' | 'fix' | 'fixOrAdd' | 'change';
+  /** The key that finds the stored row. */
+  readonly by?: MatchKey;
+  /** The values of the role's `set`, which also replace a given id. */
+  readonly preset?: Values;
+}
+
+const isBlank = (column: Column, value: unknown): boolean =>
+  value === undefined || value === null || isEmptyField(column.type, value);
+
+function idOf(planning: WritePlanning, table: Table, object: JsonObject, path: Path, form: RowForm): GivenRow['id'] {
+  const { action, by: { columns = [], equalNulls } = {}, preset } = form;
+  const isNew = (column: Column): boolean =>
+    table.key.includes(column) && !preset?.has(column) && isBlank(column, ownValue(object, column.name));
+  if (action === 'fixOrAdd' && columns.every((column) => table.key.includes(column)) && columns.some(isNew))
+    return NO_ID;
+  return columns.map((column) => {
     if (preset?.has(column)) return preset.get(column) as Stored;
     if (Object.hasOwn(object, column.name))
-      return idPart(planning, column, object[column.name], [...path, column.name]);
+      return idPart(planning, column, object[column.name], [...path, column.name], equalNulls?.includes(column));
     throw new CosmicError('invalid_value', `The row needs ${quoted(column.name)} to be found by.`, {
       path: [...path, column.name],
     });
   });
 }
 
-export interface RowForm {
-  /** The columns that find the stored row. */
-  readonly by: readonly Column[];
-  /** Whether they are values to write as well, because the row may be new. */
-  readonly writesId: boolean;
-  /** The values of the role's `set`, which also replace a given id. */
-  readonly preset?: Values;
-}
-
 export function* parseRows(
   planning: WritePlanning,
   access: TableAccess,
   items: readonly Given[],
-  { by, writesId, preset }: RowForm,
+  form: RowForm,
 ): Work<ParsedRows> {
   const { table, known } = access;
+  const { action, by } = form;
   const relations = planning.planner.view.relationsOf(table);
   const nested: ParsedRows['nested'] = new Map();
+  const cells = new CellReader(planning, access, action);
+  /** What finds a row is also written if the row may be new. */
+  const isWritten = (column: Column, value: unknown): boolean => {
+    if (action === 'fixOrAdd' && table.key.includes(column) && isBlank(column, value)) return false;
+    return !by?.columns.includes(column) || (action === 'fixOrAdd' && !column.generated);
+  };
 
-  const values = new RowValuesBuilder();
   const parse = ({ value: object, path, owner }: Given): DraftRow => {
     if (!isObject(object)) throw invalid('Expected a row, as an object.', path);
-    const row: DraftRow & { id: GivenRow['id'] } = { path, owner, values: NO_VALUES, id: NO_ID };
+    const row: Writable<DraftRow> = { path, owner, values: NO_VALUES, id: NO_ID, sentBack: undefined };
     for (const name of Object.keys(object)) {
       const column = known.get(name);
       const value = object[name];
@@ -121,15 +131,14 @@ export function* parseRows(
         if (!nested.has(relation)) nested.set(relation, []);
         nested.get(relation)?.push({ value, path: [...path, name], owner: row });
       } else if (!column) {
-        throw unknownColumn(table, name, [...known.keys(), ...relations.keys()], [...path, name]);
-      } else if (column === table.bin?.column) {
-        throw invalid(`Only "trash" and "restore" write ${quoted(name)}.`, [...path, name]);
-      } else if (!by.includes(column) || (writesId && !column.generated)) {
-        values.set(column, valueFor(planning, column, value, path));
+        throw unknownColumn(table, name, [...known.keys(), ...offeredNames(relations)], [...path, name]);
+      } else if (isWritten(column, value)) {
+        cells.read(column, value, path);
       }
     }
-    row.values = values.take();
-    if (by.length) row.id = idOf(planning, by, object, path, preset);
+    row.values = cells.values.take();
+    row.sentBack = cells.takeSentBack();
+    if (by) row.id = idOf(planning, table, object, path, form);
     return row;
   };
   const rows: DraftRow[] = [];

@@ -1,13 +1,15 @@
-// The plans of `trash`, `restore` and `remove`.
-import { type Column, type ColumnsRelation, maySelect, selfKeys, type Table } from '../../catalog/catalog.js';
+// The plans of `trash` and `restore`.
+import type { Column, ColumnsRelation, Table } from '../../catalog/catalog.js';
 import type { Path } from '../../errors.js';
 import { openTable } from '../open-table.js';
 import type { Planner } from '../planner.js';
 import { parentColumns } from '../reach.js';
 import { childrenOf, neighboursOf, planBulkCascade } from './bulk-cascade.js';
 import { byId, byRelation, type FinderFor, finderOf } from './finders.js';
+import { planSeal } from './plan-seal.js';
 import { ifAllowed, type WritePlanning } from './planning.js';
-import type { BinSearch, Cascade, Finder, GivenRow, RemovePlan, RestorePlan, TrashPlan } from './write-plan.js';
+import { stampsOf } from './stamps.js';
+import type { BinSearch, Cascade, Finder, GivenRow, RestorePlan, TrashPlan, Values } from './write-plan.js';
 
 /**
  * The columns that a cascade needs of each row: its trash column, and those that join it to other tables with a bin.
@@ -68,25 +70,34 @@ export interface Selection {
   readonly find: FinderFor;
 }
 
-export function planTrash(planner: Planner, { table, rows, find }: Selection, path: Path): TrashPlan {
+/** The tables that a cascade may reach, with what the action stamps in each. */
+function stampsAlong(planning: WritePlanning, root: Table, action: 'trash' | 'restore'): Map<Table, Values> {
+  const tables = new Set([root]);
+  for (const table of tables) for (const { target } of childrenOf(planning.planner, table)) tables.add(target);
+  return new Map([...tables].map((table) => [table, stampsOf(planning, table, action)]));
+}
+
+export function planTrash(planning: WritePlanning, { table, rows, find }: Selection, path: Path): TrashPlan {
+  const { planner } = planning;
   const action = 'trash';
   const [cascade, bulk] = [planCascade(planner, table, action, path), planBulkCascade(planner, table, action, path)];
-  return { action, rows, find: find(cascadeColumns(table)), cascade, bulk };
+  return {
+    action,
+    rows,
+    find: find(cascadeColumns(table)),
+    cascade,
+    bulk,
+    stamps: stampsAlong(planning, table, action),
+  };
 }
 
-export function planRestore(planner: Planner, { table, rows, find }: Selection, path: Path): RestorePlan {
+export function planRestore(planning: WritePlanning, { table, rows, find }: Selection, path: Path): RestorePlan {
+  const { planner } = planning;
   const action = 'restore';
   const [cascade, bulk] = [planCascade(planner, table, action, path), planBulkCascade(planner, table, action, path)];
-  return { action, rows, find: find(cascadeColumns(table)), cascade, bulk };
-}
-
-/** Fetches the table's foreign keys to itself too, so that children can be deleted before their parents. */
-export function planRemove(planner: Planner, { table, rows, find }: Selection): RemovePlan {
-  const columns = selfKeys(table)
-    .map((key) => [...key.columns, ...key.targetColumns])
-    .filter((both) => maySelect(table, both, planner.role.databaseRole))
-    .flat();
-  return { action: 'remove', rows, find: find(columns) };
+  const stamps = stampsAlong(planning, table, action);
+  const seals = new Map([...stamps.keys()].map((each) => [each, planSeal(planner, each, path)]));
+  return { action, rows, find: find(cascadeColumns(table)), cascade, bulk, stamps, seals };
 }
 
 export function binSearchOf({ planner, request }: WritePlanning): BinSearch {

@@ -1,32 +1,18 @@
-// The plans of `add`, `fix` and `fixOrAdd`, at the top of a document or nested in a row.
+// The plans of `add` and `fix`, at the top of a document or nested in a row.
 import type { TableAccess } from '../../access/view.js';
-import type { Column } from '../../catalog/catalog.js';
-import { CosmicError, type ErrorDetail, type Path } from '../../errors.js';
-import { NESTED_VERBS } from '../../language/keys.js';
-import type { GrantedAction } from '../../settings.js';
-import { INTEGER } from '../../values/column-type.js';
-import { ALREADY_REACHED, ruleCondition, trashCondition } from '../open-table.js';
-import { type Condition, type Expression, number } from '../query.js';
+import type { Column, MatchKey } from '../../catalog/catalog.js';
+import { CosmicError, type Path } from '../../errors.js';
+import type { Work } from '../../turns.js';
 import { parentColumns } from '../reach.js';
 import { invalid, requireGrant } from '../refusals.js';
-import { PENDING } from '../slots.js';
-import type { Work } from '../../turns.js';
-import { byId, type FinderFor, finderOf, openWhole } from './finders.js';
+import { byMatchKey, type FinderFor, finderOf, openWhole } from './finders.js';
 import { revealsOwnValues } from './link-grants.js';
-import { type DraftRow, type Given, parseRows } from './parse-rows.js';
+import { type DraftRow, type Given, parseRows, type RowForm } from './parse-rows.js';
 import { planNested } from './plan-nested.js';
-import { comparedColumns, planSaving, rowCompleter } from './plan-save.js';
-import { checkWritable, requireKey, validationFailed, type WritePlanning } from './planning.js';
-import { checkNoRepeats, setValues } from './values.js';
-import {
-  type AddPlan,
-  type FixOrAddPlan,
-  type FixPlan,
-  type GivenRow,
-  Increment,
-  type NestedWrite,
-  type Values,
-} from './write-plan.js';
+import { comparisonFor, planSaving, rowCompleter } from './plan-save.js';
+import { checkWritable, requireKey, type WritePlanning } from './planning.js';
+import { checkNoRepeats } from './values.js';
+import { type AddPlan, type FixPlan, type GivenRow, Increment, type NestedWrite, type Values } from './write-plan.js';
 
 /** The place of a write: its table, and how deep in nested writes it stands. */
 export interface Site {
@@ -35,7 +21,7 @@ export interface Site {
   readonly depth: number;
 }
 
-const linkColumnsOf = (nested: readonly NestedWrite[]): Column[] =>
+export const linkColumnsOf = (nested: readonly NestedWrite[]): Column[] =>
   nested.flatMap(({ relation }) => parentColumns(relation));
 
 function complete(
@@ -75,18 +61,34 @@ export function* planAdd(
   requireGrant(access, 'add', path);
   checkWritable(access, path);
   planning.tally.count('rowsWritten', items.length, path);
-  const { rows, nested: given } = yield* parseRows(planning, access, items, { by: [], writesId: true });
+  const { rows, nested: given } = yield* parseRows(planning, access, items, { action: 'add' });
   for (const row of rows) {
     refuseIncrements(row);
     if (filled.size) fillIn(row, filled);
   }
-  const nested = planNested(planning, site, given, NESTED_VERBS.add);
+  const nested = planNested(planning, site, given, 'add');
   complete(planning, site, 'add', rows);
   const saving = planSaving(planning, access, 'add', rows, [...needed, ...linkColumnsOf(nested)], path);
-  const { key, diverts, privileges } = access.table;
-  const answersKeys = planning.insertReturns && key.length > 0 && !diverts.inserts && !privileges.size;
-  const isPlain = answersKeys && !nested.length && !saving.withinRule && !saving.validate;
+  const { kind, key, diverts, privileges } = access.table;
+  const answersKeys =
+    planning.insertReturns && kind === 'table' && key.length > 0 && !diverts.inserts && !privileges.size;
+  const isPlain = answersKeys && !nested.length && !saving.withinRule && !saving.validate && !saving.seal;
   return { action: 'add', rows, nested, saving, isPlain };
+}
+
+/** For `skipExisting`. A key is taken by any row, whether the role may see that or not. */
+export function skippingExisting(
+  { planner }: WritePlanning,
+  { access, path }: Site,
+  plan: AddPlan,
+  key: MatchKey,
+): AddPlan {
+  const find = finderOf(planner, byMatchKey(planner, openWhole(planner, access, path), key), 'none');
+  return {
+    ...plan,
+    isPlain: false,
+    taken: { key, find: { ...find, select: { ...find.select, columns: find.select.columns.slice(0, 1) } } },
+  };
 }
 
 export function fillIn(row: DraftRow, filled: Values): void {
@@ -101,103 +103,27 @@ export function* planFix(
   items: readonly Given[],
   isConditional: boolean,
   find: FinderFor,
+  by?: MatchKey,
 ): Work<FixPlan> {
   const { access, path } = site;
-  const by = isConditional ? [] : requireKey(access, path);
+  const form: RowForm = isConditional
+    ? { action: 'change' }
+    : { action: 'fix', by: by ?? { columns: requireKey(access, path) } };
   planning.tally.count('rowsWritten', isConditional ? 0 : items.length, path);
-  const { rows, nested: given } = yield* parseRows(planning, access, items, { by, writesId: false });
+  const { rows, nested: given } = yield* parseRows(planning, access, items, form);
   if (!isConditional) checkNoRepeats(rows);
   else if (given.size) throw invalid('A nested write needs the id of the row that it stands in.', path);
   else if (!rows[0]?.values.size) throw invalid('"fix" names no column to change.', path);
-  const nested = planNested(planning, site, given, NESTED_VERBS.fix);
+  const nested = planNested(planning, site, given, 'fix');
   complete(planning, site, 'fix', rows);
   const saving = planSaving(planning, access, 'fix', rows, linkColumnsOf(nested), path);
+  const { compared, flagsReadable } = comparisonFor(planning, access, rows);
   const finder = find(saving.storedColumns, {
+    flagsReadable,
     lock: nested.length && rows.every(({ values }) => !values.size) ? 'hold' : 'change',
     revealsValues: revealsOwnValues(access, nested),
     // Emptying a column of many rows need not fetch all that it held.
-    compared: comparedColumns(planning, access, rows).filter(
-      (column) => !isConditional || rows[0]?.values.get(column) !== null,
-    ),
+    compared: compared?.filter((column) => !isConditional || rows[0]?.values.get(column) !== null),
   });
-  return { action: 'fix', rows, isConditional, nested, saving, find: finder };
-}
-
-const flag = (condition: Condition): Expression => ({ kind: 'case', cases: [[condition, number(1)]], type: INTEGER });
-
-export function* planFixOrAdd(
-  planning: WritePlanning,
-  site: Site,
-  items: readonly Given[],
-  by: readonly Column[],
-): Work<FixOrAddPlan> {
-  const { planner } = planning;
-  const { access, path } = site;
-  requireGrant(access, 'fix', path);
-  planning.tally.count('rowsWritten', items.length, path);
-  const { rows, nested: given } = yield* parseRows(planning, access, items, {
-    by,
-    writesId: true,
-    preset: setValues(planning, access, 'add', path),
-  });
-  checkNoRepeats(rows);
-  const nested = planNested(planning, site, given, NESTED_VERBS.add);
-  const validator = planning.validators.get(access.table);
-  if (validator)
-    for (const row of rows) planning.failures.push(...validator.checkGiven(access, row.path, row.values, false));
-
-  const failures: ErrorDetail[] = [];
-  const [toAdd, toFix] = [
-    rowCompleter({ ...planning, failures }, access, 'add', path),
-    rowCompleter({ ...planning, failures }, access, 'fix', path),
-  ];
-  const fixing = planSaving(planning, access, 'fix', rows, linkColumnsOf(nested), path);
-  const anyRow = byId(planner, openWhole(planner, access, path), by);
-  const actions: GrantedAction[] = revealsOwnValues(access, nested) ? ['fix', 'read'] : ['fix'];
-  const extra = [
-    flag(ruleCondition(planner, anyRow.scope, { ...ALREADY_REACHED, actions }, path)),
-    flag(trashCondition(anyRow.scope, undefined)),
-  ];
-  const identifying = [...by, ...access.table.key];
-  const updates =
-    requireGrant(access, 'fix', path).set.size > 0 ||
-    rows.some(({ values }) => [...values.keys()].some((column) => !identifying.includes(column)));
-  return {
-    action: 'fixOrAdd',
-    by,
-    rows,
-    nested,
-    fixing,
-    adding: planSaving(planning, access, 'add', rows, linkColumnsOf(nested), path),
-    find: finderOf(planner, anyRow, updates ? 'change' : 'hold', fixing.storedColumns, {
-      extra,
-      compared: comparedColumns(planning, access, rows),
-    }),
-    complete(existing, missing) {
-      failures.length = 0;
-      const completed = new Map<GivenRow, Values>();
-      for (const row of existing) {
-        const changes = [...row.values].filter(([column]) => !identifying.includes(column));
-        // A part of the id that a nested write fills in is no change either, but has yet to be compared.
-        const pendingId = [...row.values].filter(
-          ([column, value]) => value === PENDING && identifying.includes(column),
-        );
-        completed.set(row, new Map([...pendingId, ...toFix(new Map(changes), row.path)]));
-      }
-      // In a new row an increment counts from zero.
-      for (const row of missing) {
-        completed.set(
-          row,
-          toAdd(
-            new Map(
-              [...row.values].map(([column, value]) => [column, value instanceof Increment ? value.amount : value]),
-            ),
-            row.path,
-          ),
-        );
-      }
-      if (failures.length) throw validationFailed([...failures]);
-      return completed;
-    },
-  };
+  return { action: 'fix', rows, isConditional, by, nested, saving, find: finder };
 }

@@ -1,61 +1,27 @@
 // The plan of one verb of a nested write, for all the rows that hold it.
-import type { TableAccess } from '../../access/view.js';
-import { type Column, type JunctionRelation, maySelect } from '../../catalog/catalog.js';
+import type { Column } from '../../catalog/catalog.js';
 import { CosmicError, type Path, quoted } from '../../errors.js';
 import type { NestedVerb } from '../../language/keys.js';
+import { atOnce } from '../../turns.js';
 import { ALREADY_REACHED, binOf, openTable, type Use } from '../open-table.js';
 import { parentColumns } from '../reach.js';
 import { requireGrant } from '../refusals.js';
 import { PENDING } from '../slots.js';
-import { atOnce } from '../../turns.js';
-import { byId, byRelation, byStoredKey, type FinderFor, finderFor, finderOf, type Lock } from './finders.js';
-import { allOf, holderOf, junctionColumns, linkValues, relatedColumns } from './link-columns.js';
+import { byId, byRelation, type FinderFor, finderFor, finderOf, type Lock } from './finders.js';
+import { allOf, holderOf, linkValues, relatedColumns } from './link-columns.js';
 import { type Given, parseIds } from './parse-rows.js';
-import { planRemove, planTrash, type Selection } from './plan-bin.js';
+import { planTrash, type Selection } from './plan-bin.js';
 import { planAdd, planFix, type Site } from './plan-changes.js';
+import { pairingOf, removingPairs, unlinkingPairs } from './plan-pairs.js';
+import { planRemove } from './plan-remove.js';
 import { planSaving, rowCompleter } from './plan-save.js';
 import { checkWritable, requireKey, type WritePlanning } from './planning.js';
-import type { Finder, GivenRow, JunctionPlan, NestedWrite, Values, WritableRelation } from './write-plan.js';
+import type { Finder, GivenRow, NestedWrite, Values, WritableRelation } from './write-plan.js';
 
-interface Batch extends Site {
+export interface Batch extends Site {
   readonly planning: WritePlanning;
   readonly relation: WritableRelation;
   readonly items: readonly Given[];
-}
-
-function junctionAccess({ planning, path }: Batch, relation: JunctionRelation): TableAccess {
-  const access = planning.planner.accessTo(relation.junction);
-  checkWritable(access, path);
-  return access;
-}
-
-function junctionFinder(batch: Batch, relation: JunctionRelation, use: Use, lock: Lock): Finder {
-  const { planner } = batch.planning;
-  const columns = junctionColumns(relation);
-  return finderOf(
-    planner,
-    byStoredKey(planner, openTable(planner, junctionAccess(batch, relation), batch.path, use), columns),
-    lock,
-    columns,
-  );
-}
-
-function pairingOf(batch: Batch): JunctionPlan | undefined {
-  const { planning, relation, path, items } = batch;
-  if (relation.kind !== 'junction') return undefined;
-  const access = junctionAccess(batch, relation);
-  const values = rowCompleter(planning, access, 'add', path)(allOf(junctionColumns(relation), PENDING), path);
-  planning.tally.count('rowsWritten', items.length, path);
-  const isReadable = maySelect(access.table, junctionColumns(relation), planning.planner.role.databaseRole);
-  return {
-    values,
-    existing: isReadable ? junctionFinder(batch, relation, { actions: ['add'] }, 'none') : undefined,
-    trashed:
-      isReadable && access.table.bin && relation.unique
-        ? junctionFinder(batch, relation, { actions: ['add'], trashed: 'only' }, 'none')
-        : undefined,
-    saving: planSaving(planning, access, 'add', [{ path, id: [], values }], [], path),
-  };
 }
 
 function amongRelated({ planning: { planner }, access, relation, path }: Batch, use: Use, lock: Lock): FinderFor {
@@ -83,7 +49,7 @@ function relinked(batch: Batch, values: Values): Pick<NestedWrite & { verb: 'lin
   return { rows, saving: planSaving(planning, access, 'fix', rows.slice(0, 1), [], path) };
 }
 
-function planLink(batch: Batch): NestedWrite {
+function planLink(batch: Batch): NestedWrite & { verb: 'link' } {
   const { access, relation, path } = batch;
   const { planner } = batch.planning;
   const find = (use: Use, lock: Lock, columns?: readonly Column[]): Finder =>
@@ -101,12 +67,13 @@ function planLink(batch: Batch): NestedWrite {
   return { verb: 'link', relation, rows, saving, find: find({ actions: ['fix'] }, 'change', saving?.storedColumns) };
 }
 
-function checkNullable(columns: readonly Column[], path: Path): void {
+export function cannotUnlink({ name }: Column, path: Path): CosmicError {
+  return new CosmicError('invalid_value', `${quoted(name)} cannot be null, so the rows cannot be unlinked.`, { path });
+}
+
+export function checkNullable(columns: readonly Column[], path: Path): void {
   const required = columns.find((column) => !column.nullable);
-  if (required)
-    throw new CosmicError('invalid_value', `${quoted(required.name)} cannot be null, so the rows cannot be unlinked.`, {
-      path,
-    });
+  if (required) throw cannotUnlink(required, path);
 }
 
 function planUnlink(batch: Batch): NestedWrite {
@@ -123,8 +90,7 @@ function planUnlink(batch: Batch): NestedWrite {
     };
   }
   if (relation.kind === 'columns') checkNullable(parentColumns(relation), path);
-  const pairs =
-    relation.kind === 'junction' ? junctionFinder(batch, relation, { actions: ['remove'] }, 'remove') : undefined;
+  const pairs = relation.kind === 'junction' ? unlinkingPairs(batch, relation) : undefined;
   return {
     verb: 'unlink',
     relation,
@@ -144,7 +110,35 @@ function selectRelated(batch: Batch, use: Use, lock: Lock): Required<Selection> 
   };
 }
 
-export function planBatch(verb: NestedVerb, batch: Batch): NestedWrite {
+/** `holders` are the values of `set`, and `items` the ids in them. A new row has nothing to unlink. */
+export function planSet(batch: Batch, holders: readonly Given[], mayBeStored: boolean): NestedWrite {
+  const { planning, access, relation } = batch;
+  const { planner } = planning;
+  const { rows, ...link } = planLink(batch);
+  const withValues = (values: Values): GivenRow[] =>
+    holders.map(({ path, owner }) => ({ path, owner, id: [], values }));
+  if (!mayBeStored) return { verb: 'set', relation, rows, link, holders: withValues(new Map()) };
+
+  const { path } = batch;
+  const columns = relatedColumns(relation);
+  const kept = amongRelated(batch, {}, 'none')([]);
+  if (relation.kind === 'junction') {
+    const find = finderOf(planner, byRelation(planner, relation, [], path, { mayRepeat: true }), 'none', columns);
+    const unlink = { find, kept, pairs: unlinkingPairs(batch, relation) };
+    return { verb: 'set', relation, rows, link, unlink, holders: withValues(new Map()) };
+  }
+  const required = columns.find((column) => !column.nullable);
+  // Whether any row will be unlinked is not known yet, so only a stored one is checked against the table's schema.
+  const values = required
+    ? new Map()
+    : rowCompleter({ ...planning, failures: [] }, access, 'fix', path)(allOf(columns, null), path);
+  const saving = planSaving(planning, access, 'fix', [{ path, id: [], values: allOf(columns, PENDING) }], [], path);
+  const others = byRelation(planner, relation, [], path, { actions: ['fix', 'read'] });
+  const find = finderOf(planner, others, 'change', saving.storedColumns);
+  return { verb: 'set', relation, rows, link, unlink: { find, kept, saving, required }, holders: withValues(values) };
+}
+
+export function planBatch(verb: Exclude<NestedVerb, 'set'>, batch: Batch): NestedWrite {
   const { planning, access, relation, items, path } = batch;
   switch (verb) {
     case 'add': {
@@ -169,14 +163,13 @@ export function planBatch(verb: NestedVerb, batch: Batch): NestedWrite {
       requireGrant(access, verb, path);
       binOf(access.table, path);
       const selection = selectRelated(batch, { actions: [verb] }, 'change');
-      return { verb, relation, rows: selection.rows, trash: planTrash(planning.planner, selection, path) };
+      return { verb, relation, rows: selection.rows, trash: planTrash(planning, selection, path) };
     }
     case 'remove': {
       requireGrant(access, verb, path);
       const selection = selectRelated(batch, { actions: [verb], trashed: 'include' }, verb);
-      const pairs =
-        relation.kind === 'junction' ? junctionFinder(batch, relation, { actions: [verb] }, verb) : undefined;
-      return { verb, relation, rows: selection.rows, pairs, remove: planRemove(planning.planner, selection) };
+      const pairs = relation.kind === 'junction' ? removingPairs(batch, relation) : undefined;
+      return { verb, relation, rows: selection.rows, pairs, remove: planRemove(planning, selection) };
     }
   }
 }

@@ -1,6 +1,7 @@
 import { type TableAccess, visibleKey } from '../../access/view.js';
-import type { Column, Table } from '../../catalog/catalog.js';
+import { type Column, type Table, takesWrites } from '../../catalog/catalog.js';
 import { CosmicError, type ErrorDetail, type Path, quoted } from '../../errors.js';
+import type { GrantedAction } from '../../settings.js';
 import { openTable } from '../open-table.js';
 import { bindInputs, Planner } from '../planner.js';
 import type { Bindings } from '../query.js';
@@ -8,6 +9,7 @@ import { unsupported } from '../refusals.js';
 import type { RequestInput } from '../slots.js';
 import type { Tally } from '../tally.js';
 import type { RowValidator } from './row-validator.js';
+import type { SentBack } from './write-plan.js';
 
 /** What planning a write needs beyond what a read does. It lasts as long as the catalog. */
 export interface WriteSettings {
@@ -24,6 +26,8 @@ export interface WritePlanning extends WriteSettings {
   readonly tally: Tally;
   /** Validation failures so far. They are gathered, so that one error can report them all. */
   readonly failures: ErrorDetail[];
+  /** Likewise, the values that are refused unless they equal the stored ones. */
+  readonly doubts: SentBack[];
 }
 
 export function validationFailed(details: readonly ErrorDetail[]): CosmicError {
@@ -33,7 +37,10 @@ export function validationFailed(details: readonly ErrorDetail[]): CosmicError {
 }
 
 export function checkWritable({ table }: TableAccess, path: Path): void {
-  if (table.kind !== 'table') throw unsupported(`${quoted(table.name)} is no table, and cannot be written to.`, path);
+  if (!takesWrites(table)) {
+    const hint = table.kind === 'view' ? 'Name its key in the configuration, to write through it.' : undefined;
+    throw unsupported(`${quoted(table.name)} is no table, and cannot be written to.`, path, hint);
+  }
   if (!table.transactional) {
     throw unsupported(
       `The storage engine of ${quoted(table.name)} cannot roll a failed document back.`,
@@ -73,10 +80,17 @@ export function ifAllowed<T>(
   }
 }
 
+/** Whether the role has these grants, and the caller the claims that their rules need. */
+export function mayUse(planning: WritePlanning, access: TableAccess, ...actions: GrantedAction[]): boolean {
+  if (!actions.every((action) => access.grants[action])) return false;
+  const hasRules = actions.some((action) => access.grants[action]?.rules.length);
+  return !hasRules || ifAllowed(planning, (planner) => openTable(planner, access, [], { actions })) !== undefined;
+}
+
 /**
  * Whether a write that did not ask for the bin may look into it. The `restore` rule says which rows, and a caller who
  * lacks its claims can see none. That is no reason to refuse the write.
  */
 export function mayReadBin(planning: WritePlanning, access: TableAccess): boolean {
-  return ifAllowed(planning, (planner) => openTable(planner, access, [], { actions: ['restore'] })) !== undefined;
+  return mayUse(planning, access, 'restore');
 }

@@ -6,6 +6,7 @@ import { isObject, keysOf } from '../../language/json-value.js';
 import { badValue, identityOf } from '../../values/codec.js';
 import { isMoment, isNumeric, type Stored } from '../../values/column-type.js';
 import { clockValue } from '../../values/dates.js';
+import { isEmptyField, meantValue } from '../../values/forms.js';
 import { invalid, requireGrant, unknownColumn } from '../refusals.js';
 import { operandOf, PENDING, ruleSupply } from '../slots.js';
 import type { WritePlanning } from './planning.js';
@@ -22,12 +23,14 @@ function increment(planning: WritePlanning, column: Column, amount: unknown, pat
   if (given === PENDING) return PENDING;
   // The amount may be negative or large where the column's values may not, but it must not be rounded.
   const { kind, scale, precision, approximate } = column.type;
-  return new Increment(planning.planner.codec({ kind, scale, precision, approximate }).toStore(given));
+  const step = { kind, scale, precision, approximate };
+  return new Increment(planning.planner.codec(step).toStore(meantValue(step, given)));
 }
 
-function storable(column: Column, value: unknown): Value {
+export function storable(column: Column, value: unknown): Value {
   if (value === PENDING) return PENDING;
-  if (value !== null) return column.codec.toStore(value);
+  if (column.nullable && isEmptyField(column.type, value)) return null;
+  if (value !== null) return column.codec.toStore(meantValue(column.type, value));
   if (column.nullable) return null;
   throw badValue(
     `${quoted(column.name)} cannot be null.`,
@@ -50,9 +53,12 @@ function computed(planning: WritePlanning, column: Column, value: unknown, path:
   );
 }
 
+export const isGenerated = ({ name }: Column): CosmicError =>
+  badValue(`The database computes ${quoted(name)}, so it cannot be written.`);
+
 export function valueFor(planning: WritePlanning, column: Column, value: unknown, rowPath: Path): Value {
   try {
-    if (column.generated) throw badValue(`The database computes ${quoted(column.name)}, so it cannot be written.`);
+    if (column.generated) throw isGenerated(column);
     return isObject(value) && column.type.kind !== 'json'
       ? computed(planning, column, value, [...rowPath, column.name])
       : storable(column, value);
@@ -77,11 +83,11 @@ export function setValues(planning: WritePlanning, access: TableAccess, action: 
 }
 
 /** One column of an id. It is null while it is pending. */
-export function idPart(planning: WritePlanning, column: Column, given: unknown, path: Path): Stored {
+export function idPart(planning: WritePlanning, column: Column, given: unknown, path: Path, takesNull = false): Stored {
   try {
     const value = resolved(planning, given, path);
-    if (value === null) throw badValue('An id cannot be null.');
-    return value === PENDING ? null : column.codec.toCompare(value);
+    if (value === null && !takesNull) throw badValue('An id cannot be null.');
+    return value === PENDING || value === null ? null : column.codec.toCompare(value);
   } catch (error) {
     throw located(error, path);
   }
@@ -120,7 +126,7 @@ export function repeatedId(row: GivenRow): CosmicError {
 export function checkNoRepeats(rows: readonly GivenRow[]): void {
   const seen = new Set<unknown>();
   for (const row of rows) {
-    if (row.id.includes(null)) continue;
+    if (!row.id.length || row.id.includes(null)) continue;
     const identity = identityOf(row.id);
     if (seen.has(identity)) throw repeatedId(row);
     seen.add(identity);

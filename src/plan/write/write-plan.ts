@@ -1,9 +1,10 @@
 // A write is planned for its own request, values and all: its rows are too varied to share a plan by shape.
-import type { Column, ColumnsRelation, JunctionRelation, Table } from '../../catalog/catalog.js';
+import type { Column, ColumnsRelation, JunctionRelation, MatchKey, Table } from '../../catalog/catalog.js';
 import type { ErrorDetail, Path } from '../../errors.js';
 import type { Stored } from '../../values/column-type.js';
 import type { Bindings, Condition, Expression, Rows, Select } from '../query.js';
 import type { Level } from '../read/level.js';
+import type { Opened } from '../scope.js';
 import type { PENDING } from '../slots.js';
 
 export class Increment {
@@ -29,6 +30,16 @@ export interface Values extends Iterable<[Column, Value]> {
   values(): Iterable<Value>;
 }
 
+/** A value of a row to fix that is no write if it equals the stored one. */
+export interface SentBack {
+  readonly column: Column;
+  equals(this: void, stored: Stored): boolean;
+  /** Set if the value cannot be written, and so has to equal the stored one. */
+  readonly refusal?: () => Error;
+  /** Whether a new row may give it, to the same effect as leaving it out. */
+  readonly suitsNewRow?: boolean;
+}
+
 /** A row as the document gives it, or just an id. */
 export interface GivenRow {
   readonly path: Path;
@@ -37,6 +48,7 @@ export interface GivenRow {
   readonly values: Values;
   /** For a row of a nested write, the row that encloses it. */
   readonly owner?: GivenRow;
+  readonly sentBack?: readonly SentBack[];
 }
 
 /**
@@ -49,6 +61,8 @@ export interface Finder {
   readonly columns: readonly Column[];
   /** Columns that end each row. They are only compared with the values to write, and are not kept. */
   readonly compared?: readonly Column[];
+  /** Whether a flag stands before those, which says if the role may read the row. */
+  readonly flagsReadable?: boolean;
   /** Set if the rows are going to be written: the table's alias in `select`. */
   readonly target?: string;
   /** Where `select` cannot lock: the same with a lock, which may miss some rows. It runs first, to hold the others. */
@@ -65,8 +79,61 @@ export interface SavePlan {
   readonly storedColumns: readonly Column[];
   /** Whether nested writes link by the rows. */
   readonly isLinked: boolean;
+  readonly seal?: Seal;
   /** Checks the stored row against the table's `validate` schema, where the given values alone cannot tell. */
   readonly validate?: (row: GivenRow, after: readonly Stored[], before?: readonly Stored[]) => ErrorDetail[];
+}
+
+/** The ways up from a table's rows to the sealed tables above it. They may form a cycle. */
+export type Seal = readonly {
+  /** The child's columns that choose the parent. */
+  readonly by: readonly Column[];
+  /** Takes the children's keys, and holds their parents. A last column is null for a parent in the bin. */
+  readonly find: Finder;
+  readonly above: Seal;
+}[];
+
+/** Sets these columns, or deletes the rows, without fetching them. For a table without a key. */
+export interface BlindPlan {
+  readonly action: 'fix' | 'trash' | 'restore' | 'remove';
+  readonly isBlind: true;
+  readonly target: Opened;
+  readonly values?: Values;
+}
+
+/** How `unlink` takes away a junction's rows, or `link` brings them back. `find` is keyed by both ends. */
+export type PairsPlan =
+  | { readonly action: 'remove'; readonly find: Finder }
+  | TrashPlan
+  | RestorePlan
+  /** For a junction without a key: one UPDATE of the rows with those ends. */
+  | { readonly action: 'update'; readonly find: Finder; readonly rows: Rows; readonly values: Values };
+
+export interface LinkPlan {
+  /** Keyed by the id alone. */
+  readonly find: Finder;
+  readonly saving?: SavePlan;
+  readonly pairing?: JunctionPlan;
+}
+
+export interface UnlinkPlan {
+  readonly find: Finder;
+  readonly saving?: SavePlan;
+  readonly pairs?: PairsPlan;
+}
+
+/** Makes some ids the whole relation. */
+export interface SetPlan {
+  /** One for each row that holds the verb, even with no id. Each has the values that unlink a related row. */
+  readonly holders: readonly GivenRow[];
+  /** Absent under `add`, where nothing is related yet. Its `find` is keyed by the owner's link alone. */
+  readonly unlink?: UnlinkPlan & {
+    /** Finds those of the ids that are related already. */
+    readonly kept: Finder;
+    /** A foreign key that cannot be null, so that no row may be left over. */
+    readonly required?: Column;
+  };
+  readonly link: LinkPlan;
 }
 
 export type WritableRelation = ColumnsRelation | JunctionRelation;
@@ -76,12 +143,12 @@ export type WritableRelation = ColumnsRelation | JunctionRelation;
  */
 export type NestedWrite = { readonly relation: WritableRelation; readonly rows: readonly GivenRow[] } & (
   | { readonly verb: 'add'; readonly add: AddPlan; readonly pairing?: JunctionPlan }
-  /** Here `find` is keyed by the id alone. */
-  | { readonly verb: 'link'; readonly find: Finder; readonly saving?: SavePlan; readonly pairing?: JunctionPlan }
-  | { readonly verb: 'unlink'; readonly find: Finder; readonly saving?: SavePlan; readonly pairs?: Finder }
+  | ({ readonly verb: 'link' } & LinkPlan)
+  | ({ readonly verb: 'unlink' } & UnlinkPlan)
+  | ({ readonly verb: 'set' } & SetPlan)
   | { readonly verb: 'fix'; readonly fix: FixPlan }
   | { readonly verb: 'trash'; readonly trash: TrashPlan }
-  | { readonly verb: 'remove'; readonly remove: RemovePlan; readonly pairs?: Finder }
+  | { readonly verb: 'remove'; readonly remove: RemovePlan; readonly pairs?: PairsPlan }
 );
 
 /** Adds the junction rows that are not there yet. */
@@ -90,9 +157,11 @@ export interface JunctionPlan {
   readonly existing?: Finder;
   /** Finds the pairs in the junction's bin, which its unique key keeps from being added again. */
   readonly trashed?: Finder;
+  /** Absent if the role may not bring trashed pairs back. */
+  readonly restoring?: PairsPlan;
   readonly saving: SavePlan;
-  /** The values of each new junction row: its pending foreign keys, and the role's `set`. */
-  readonly values: Values;
+  /** The values of a new junction row: its pending foreign keys, its stamps and the role's `set`. */
+  newValues(): Values;
 }
 
 export interface AddPlan {
@@ -100,6 +169,8 @@ export interface AddPlan {
   readonly rows: readonly GivenRow[];
   /** Whether its INSERTs are all that it takes: they answer the keys, and nothing is checked or linked afterwards. */
   readonly isPlain: boolean;
+  /** For `skipExisting`: finds the values of these columns that are taken. */
+  readonly taken?: { readonly key: MatchKey; readonly find: Finder };
   readonly saving: SavePlan;
   readonly nested: readonly NestedWrite[];
 }
@@ -110,6 +181,8 @@ export interface FixPlan {
   readonly rows: readonly GivenRow[];
   /** Whether a `where` alone chooses the rows. `rows` then holds one object of changes, for them all. */
   readonly isConditional: boolean;
+  /** The key that the rows are found by, if it is not the primary one. */
+  readonly by?: MatchKey;
   readonly saving: SavePlan;
   readonly nested: readonly NestedWrite[];
 }
@@ -127,7 +200,10 @@ export interface FixOrAddPlan {
   readonly fixing: SavePlan;
   readonly nested: readonly NestedWrite[];
   /** The values to write, now that it is known which rows exist. Throws what the action's grant or the rule refuses. */
-  complete(existing: readonly GivenRow[], missing: readonly GivenRow[]): ReadonlyMap<GivenRow, Values>;
+  complete(
+    existing: ReadonlyMap<GivenRow, { readonly unchanged: readonly Column[] }>,
+    missing: readonly GivenRow[],
+  ): ReadonlyMap<GivenRow, Values>;
 }
 
 /** A table that trashing or restoring goes through. Cascades may form a cycle. */
@@ -149,7 +225,7 @@ export interface BulkCascade {
   /** Children come before their parents, by which they are found. */
   readonly steps: readonly BulkStep[];
   /** As `neighbours`, for the rows that the steps will reach. */
-  readonly stamps: readonly {
+  readonly times: readonly {
     readonly table: Table;
     readonly rootColumns: readonly Column[];
     readonly select: Select;
@@ -168,20 +244,37 @@ export interface ChosenRows {
 export interface TrashPlan extends ChosenRows {
   readonly action: 'trash';
   readonly cascade: Cascade;
+  /** For each table of the cascade, what is written beside its trash column. */
+  readonly stamps: ReadonlyMap<Table, Values>;
   readonly bulk?: BulkCascade;
 }
 
 export interface RestorePlan extends ChosenRows {
   readonly action: 'restore';
   readonly cascade: Cascade;
+  /** For each table of the cascade: its live value and its stamps. */
+  readonly stamps: ReadonlyMap<Table, Values>;
+  readonly seals: ReadonlyMap<Table, Seal | undefined>;
   readonly bulk?: BulkCascade;
 }
 
+/** The rows that go with a row that is deleted for good. It may form a cycle. */
+export type Below = readonly {
+  /** The parent's columns that `find` is keyed by. */
+  readonly link: readonly Column[];
+  /** Ends in two flags: whether the role may remove the row, and whether it is live. */
+  readonly find: Finder;
+  /** For a junction, whose live rows go too: its columns that hold the link. */
+  readonly junctionLink?: readonly Column[];
+  readonly below: Below;
+}[];
+
 export interface RemovePlan extends ChosenRows {
   readonly action: 'remove';
+  readonly below?: Below;
 }
 
-export type ActionPlan = AddPlan | FixPlan | FixOrAddPlan | TrashPlan | RestorePlan | RemovePlan;
+export type ActionPlan = AddPlan | FixPlan | FixOrAddPlan | TrashPlan | RestorePlan | RemovePlan | BlindPlan;
 
 /** How a write at the top of a document is answered. */
 export interface AnswerPlan {
@@ -193,6 +286,8 @@ export interface AnswerPlan {
   readonly expect?: number;
   /** Reads the written rows by the table's key. */
   readonly returning?: Level;
+  /** For new rows of a table without a key: `returning` reads them from these columns, which their INSERT answers. */
+  readonly fromColumns?: readonly Column[];
   /** Set if `returning` needs only the new row's own columns, so that its INSERT can answer them. */
   readonly ownColumns?: OwnColumns;
 }
@@ -217,4 +312,6 @@ export type BinSearch = (
 export type WritePlan<Plan extends ActionPlan = ActionPlan> = Plan & {
   readonly answer: AnswerPlan;
   readonly searchBin: BinSearch;
+  /** The values that are refused unless they turn out to equal the stored ones. */
+  readonly doubts: readonly SentBack[];
 };

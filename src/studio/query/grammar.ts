@@ -21,6 +21,7 @@ import { keysFor, type NestedValue } from './language-keys.js';
 import { flag, type Key, key, listOf, oneOf, oneOrList, onlyIf, type Peek, type Shape } from './shape.js';
 
 const LINK_VERBS: Record<Exclude<NestedVerb, WriteAction>, string> = {
+  set: 'make these ids the whole relation',
   link: 'relate rows by id',
   unlink: 'part rows by id',
 };
@@ -78,7 +79,7 @@ export class Grammar {
     const reading = onlyIf(may(table, 'read'), ...this.readKeys(table));
     const options = keysFor(WRITE_OPTIONS, table, {
       where: ['{}', () => this.where(table)],
-      by: ['[]', () => listOf(oneOf(table.uniqueKeys.flat()))],
+      by: ['[]', () => listOf(oneOf([...new Set([...table.uniqueKeys, ...(table.otherKeys ?? [])].flat())]))],
       returning: ['{}', () => ({ keys: keysFor(OUTPUT_KEYS, table, this.outputs(table)) })],
     });
     const isOffered = ({ name }: Key): boolean =>

@@ -1,9 +1,9 @@
 import type { ColumnDescription, TableDescription } from '../../description.js';
 import type { JsonObject } from '../../language/json-value.js';
-import type { WriteAction } from '../../language/keys.js';
-import { ACTION_KEYS, NESTED_VERBS, optionsOf, WRITE_OPTIONS } from '../../language/keys.js';
+import { ACTION_KEYS, NESTED_VERBS, optionsOf, WRITE_OPTIONS, type WriteAction } from '../../language/keys.js';
 import { isMoment, isNumeric } from '../../values/column-type.js';
-import { filledBy, keysOf, plainRelations } from '../tables.js';
+import { EMPTY_AS_NULL } from '../../values/forms.js';
+import { filledBy, matchKeys, plainRelations } from '../tables.js';
 import { anyOf, arrayOf, enumOf, type Members, merged, objectOf, oneOrMany, type Schema } from './definitions.js';
 import { type Context, NULL, referenceSchema, valueSchema, whereSchema } from './filters.js';
 import { membersOf } from './keys.js';
@@ -11,18 +11,19 @@ import { outputKeys } from './reads.js';
 
 type RowAction = 'add' | 'fix' | 'fixOrAdd';
 
-function cellSchema(context: Context, column: ColumnDescription): JsonObject {
+function cellSchema(context: Context, column: ColumnDescription, isOptional: boolean): JsonObject {
   const build = (): JsonObject =>
     anyOf(
       valueSchema(context, column),
-      ...(column.nullable ? [NULL] : []),
+      ...(isOptional ? [NULL, ...(EMPTY_AS_NULL.includes(column.kind) ? [{ const: '' }] : [])] : []),
+      ...(column.kind === 'boolean' ? [{ enum: ['true', 'false', '1', '0'] }] : []),
       ...(isNumeric(column) || column.kind === 'dynamic'
         ? [objectOf([['$inc', valueSchema(context, { kind: 'decimal' })]], false, ['$inc'])]
         : []),
       ...(isMoment(column) ? [objectOf([['$now', { const: true }]], false, ['$now'])] : []),
     );
   if (column.labels) return build();
-  return context.definitions.refer([column.nullable ? 'nullableCell' : 'cell', column.kind], build);
+  return context.definitions.refer([isOptional ? 'nullableCell' : 'cell', column.kind], build);
 }
 
 function idSchema(context: Context, table: TableDescription): JsonObject {
@@ -45,15 +46,27 @@ function nestedSchema(context: Context, table: TableDescription, under: 'add' | 
     return objectOf(
       NESTED_VERBS[under]
         .filter(isGranted)
-        .map((verb) => [verb, verb === 'add' || verb === 'fix' ? rowsSchema(context, table, verb) : ids]),
+        .map((verb) => [
+          verb,
+          verb === 'add' || verb === 'fix' ? rowsSchema(context, table, verb) : verb === 'set' ? anyOf(ids, NULL) : ids,
+        ]),
     );
   });
 }
 
+function mayBeNull(
+  { name, nullable, stamped }: ColumnDescription,
+  table: TableDescription,
+  action: RowAction,
+): boolean {
+  return nullable || (action !== 'fix' && stamped === true) || (action === 'fixOrAdd' && table.key.includes(name));
+}
+
 function isWritten(column: ColumnDescription, table: TableDescription, action: RowAction): boolean {
-  if (action === 'add') return column.add;
-  if (action === 'fix') return column.fix || table.key.includes(column.name);
-  return column.add || column.fix || keysOf(table).some((key) => key.includes(column.name));
+  if (action === 'add') return column.add || column.name === table.trashColumn;
+  // A row that was read can be sent back whole.
+  const isKey = matchKeys(table).some((key) => key.includes(column.name));
+  return column.fix || column.read || isKey || (action === 'fixOrAdd' && column.add);
 }
 
 /** Those that no nested write could fill in. Of a nested row none is demanded, since that depends on its parent. */
@@ -66,7 +79,7 @@ function rowsSchema(context: Context, table: TableDescription, action: RowAction
   const row = context.definitions.refer(['table', table.name, action], () => {
     const columns = table.columns
       .filter((column) => isWritten(column, table, action))
-      .map((column) => [column.name, cellSchema(context, column)] as const);
+      .map((column) => [column.name, cellSchema(context, column, mayBeNull(column, table, action))] as const);
     const relations = plainRelations(table, context.tables)
       .filter(([{ kind }]) => kind === 'columns' || kind === 'junction')
       .map(([{ name }, related]) => [name, nestedSchema(context, related, action === 'fix' ? 'fix' : 'add')] as const);
@@ -88,7 +101,7 @@ export function writeKeys(context: Context, table: TableDescription): Members {
     table,
     {
       where: () => whereSchema(context, table),
-      by: () => arrayOf(enumOf(keysOf(table).flat())),
+      by: () => arrayOf(enumOf(matchKeys(table).flat())),
       returning: () => objectOf(outputKeys(context, table)),
     },
     (name) => optionsOf(actions).includes(name),
