@@ -101,7 +101,7 @@ export type StampedAction = 'add' | 'fix' | 'trash' | 'restore';
 /** For each action: column → a value, `{$now: true}`, `{$claim: name}` or `{$uuid: 4 or 7}`. */
 export type StampsConfig = Partial<Readonly<Record<StampedAction, JsonObject>>>;
 
-export interface TrashConfig {
+interface TrashConfig {
   readonly column?: string;
   /** To-many relations. */
   readonly cascade?: readonly string[];

@@ -84,6 +84,7 @@ function accessOf(table: Table, config: TableGrantConfig, hidden: Hidden, path: 
     known: columnsWhere(shown, isKnown),
     readable: columnsWhere(shown, (column) => allows(grants.read, column)),
     hiddenRelations: hide,
+    isReadOnly: table.kind === 'view' && path.at(-1) === '*',
     grants,
   };
 }

@@ -1,4 +1,4 @@
-import type { Catalog, Column, Table } from '../catalog/catalog.js';
+import { type Catalog, type Column, type Table, takesWrites } from '../catalog/catalog.js';
 import { type NamedRelations, relationsOf } from '../catalog/relation-names.js';
 import type { Visibility } from '../catalog/relations.js';
 import type { Path } from '../errors.js';
@@ -29,6 +29,8 @@ export interface TableAccess {
   readonly known: ReadonlyMap<string, Column>;
   readonly readable: ReadonlyMap<string, Column>;
   readonly hiddenRelations: ReadonlySet<string>;
+  /** For a view that only `"*"` grants. A write through it would get round the rules of its tables. */
+  readonly isReadOnly?: boolean;
   readonly grants: Partial<Readonly<Record<GrantedAction, Grant>>>;
 }
 
@@ -40,6 +42,8 @@ export function freeAccess(table: Table, columns = table.columns): TableAccess {
   const grants = Object.fromEntries(GRANTED_ACTIONS.map((action) => [action, FREE_GRANT]));
   return { table, known: columns, readable: columns, hiddenRelations: new Set(), grants };
 }
+
+export const mayWriteTo = ({ table, isReadOnly }: TableAccess): boolean => takesWrites(table) && !isReadOnly;
 
 /** The table's primary key, or an empty list if any of its columns is hidden from the role. */
 export function visibleKey({ table, known, readable }: TableAccess): readonly Column[] {

@@ -6,7 +6,7 @@ import { type Column, type Stamp, type Table, takesWrites } from './catalog.js';
 import type { DraftTable } from './draft-table.js';
 import { lookUp } from './look-up.js';
 
-export const STAMPED_ACTIONS: readonly StampedAction[] = ['add', 'fix', 'trash', 'restore'];
+const STAMPED_ACTIONS: readonly StampedAction[] = ['add', 'fix', 'trash', 'restore'];
 
 /** Why the action cannot stamp this column. */
 function obstacle(table: Table, column: Column, action: StampedAction): string | undefined {

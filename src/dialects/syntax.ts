@@ -120,7 +120,7 @@ interface JoinedUpdate {
 }
 
 /** `share` keeps a row as it is, and lets others do the same. */
-export type LockStrength = NonNullable<Select['lock']>['strength'];
+type LockStrength = NonNullable<Select['lock']>['strength'];
 
 export interface StatementSyntax {
   /** The join keyword that makes the database loop over the bound keys and look up the table, and never the reverse. */

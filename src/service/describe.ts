@@ -1,13 +1,5 @@
-import { type Role, type TableAccess, type View, visibleKey } from '../access/view.js';
-import {
-  type Column,
-  isToMany,
-  leadsToOneTable,
-  matchKeysOf,
-  maySelect,
-  type Relation,
-  takesWrites,
-} from '../catalog/catalog.js';
+import { mayWriteTo, type Role, type TableAccess, type View, visibleKey } from '../access/view.js';
+import { type Column, isToMany, leadsToOneTable, matchKeysOf, maySelect, type Relation } from '../catalog/catalog.js';
 import type {
   ColumnDescription,
   Description,
@@ -38,12 +30,9 @@ function describeType({
   return { kind, wide: wide || undefined, maxLength, labels, element: element && describeType(element) };
 }
 
-function describeColumn(
-  { table, readable, grants }: TableAccess,
-  column: Column,
-  databaseRole?: string,
-): ColumnDescription {
-  const isWritable = takesWrites(table) && !column.generated && column !== table.bin?.column;
+function describeColumn(access: TableAccess, column: Column, databaseRole?: string): ColumnDescription {
+  const { table, readable, grants } = access;
+  const isWritable = mayWriteTo(access) && !column.generated && column !== table.bin?.column;
   const [add, fix] = [grants.add, grants.fix].map(
     (grant) => isWritable && grant !== undefined && (grant.columns?.has(column) ?? true),
   ) as [boolean, boolean];
@@ -91,7 +80,7 @@ function describeRelation(view: View, name: string, relation: Relation): Relatio
 
 function actionsOf(access: TableAccess): TableDescription['actions'] {
   const { table, grants } = access;
-  const isWritable = takesWrites(table) && table.transactional;
+  const isWritable = mayWriteTo(access) && table.transactional;
   const possible = {
     read: grants.read,
     add: isWritable && grants.add,

@@ -35,7 +35,7 @@ export async function deleteRows(
   await runWhatWaits(run);
   const { rendering, inputs } = run;
   const { syntax } = rendering;
-  const returns = unlockedBy !== undefined && !table.diverts.deletes;
+  const returns = unlockedBy !== undefined && syntax.removeIfStill !== undefined && !table.diverts.deletes;
   const statementFor = (keys: readonly Tuple[]): Sql => {
     if (!unlockedBy?.target || !syntax.removeIfStill) return syntax.remove(table, by, keys);
     const alias = raw(unlockedBy.target);

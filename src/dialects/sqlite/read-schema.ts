@@ -202,7 +202,7 @@ function storedTable(table: TableRow, tables: ReadonlyMap<string, TableRow>, def
       };
     }),
     primaryKey: key.length > 0 ? { columns: key } : undefined,
-    hiddenRowId: table.form === 'table' && !keyIsRowId && needsRowId(table) ? 'rowid' : undefined,
+    hiddenRowId: table.form === 'table' && (!key.length || !keyIsRowId) && needsRowId(table) ? 'rowid' : undefined,
     uniqueKeys: indexes.flatMap(({ name, origin, unique, partial, parts }) => {
       const columns = parts.map((part) => part.column);
       return unique && !partial && origin !== 'pk' && columns.every((column) => column !== null)

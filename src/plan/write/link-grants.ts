@@ -1,7 +1,7 @@
 // A nested write copies the columns that a relation links by from one row to another, or finds rows by them. Either
 // would tell the role what a column holds that it may not read.
 import { type TableAccess, visibleKey } from '../../access/view.js';
-import type { Column } from '../../catalog/catalog.js';
+import type { Column, ColumnsRelation, Table } from '../../catalog/catalog.js';
 import { CosmicError, type Path, quoted } from '../../errors.js';
 import type { Planner } from '../planner.js';
 import { parentColumns } from '../reach.js';
@@ -30,6 +30,13 @@ function requireShown(access: TableAccess, columns: readonly Column[], path: Pat
 /** A role that can read nothing of a table may still reach its rows by their foreign key, since it sees no effect. */
 function requireShownIfRead(access: TableAccess, columns: readonly Column[], path: Path): void {
   if (access.grants.read) requireShown(access, columns, path);
+}
+
+/** Whether the role would learn a hidden value by seeing which of the related rows a write has taken. */
+export function hidesLink({ view }: Planner, table: Table, relation: ColumnsRelation): boolean {
+  const [own, related] = [view.accessTo(table), view.accessTo(relation.target)];
+  if (!related?.grants.read) return false;
+  return relation.pairs.some((pair) => !own || !isShown(own, pair.own) || !isShown(related, pair.related));
 }
 
 export function checkLinkGrants(planner: Planner, owner: TableAccess, write: NestedWrite): void {

@@ -1,6 +1,6 @@
 // Writes under a relation's name in a row. Each verb of each relation becomes one batch, however many rows hold it.
 import type { TableAccess } from '../../access/view.js';
-import { isToMany, leadsToOneTable, type Relation } from '../../catalog/catalog.js';
+import { isSameRoute, isToMany, leadsToOneTable, type Relation } from '../../catalog/catalog.js';
 import { junctionsNamed } from '../../catalog/relations.js';
 import { CosmicError, type Path, quoted } from '../../errors.js';
 import { isList, isObject, type JsonObject, keysOf } from '../../language/json-value.js';
@@ -72,12 +72,17 @@ function refuseListForJunction(
   const [hidden] = junctionsNamed(table, name, planning.planner.view);
   if (!hidden) return;
   const junction = quoted(hidden.junction.name);
+  const [longName] =
+    [...planning.planner.view.relationsOf(table)].find(
+      ([, [relation, ...others]]) => relation && !others.length && isSameRoute(relation, hidden),
+    ) ?? [];
+  const forMany = longName === undefined ? `write the rows of ${junction}` : `use ${quoted(longName)}`;
   throw new CosmicError(
     'ambiguous_relation',
     `${quoted(name)} leads to one row here, but a list may mean the many that ${junction} links.`,
     {
       path: [...path, verb],
-      hint: `For the one row, give no list. For the many, write the rows of ${junction}, or declare a relation "through" it in the configuration.`,
+      hint: `For the one row, give no list. For the many, ${forMany}.`,
     },
   );
 }

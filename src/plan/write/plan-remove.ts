@@ -1,4 +1,5 @@
 // The plan of `remove`, and of the rows that its `cascade` takes along.
+import { mayWriteTo } from '../../access/view.js';
 import {
   type Column,
   type ColumnsRelation,
@@ -6,7 +7,6 @@ import {
   maySelect,
   selfKeys,
   type Table,
-  takesWrites,
 } from '../../catalog/catalog.js';
 import { columnsRelation, junctionsOf } from '../../catalog/relations.js';
 import type { Path } from '../../errors.js';
@@ -16,6 +16,7 @@ import { FALSE } from '../query.js';
 import { parentColumns } from '../reach.js';
 import { byRelation, finderOf, flag } from './finders.js';
 import { relatedColumns } from './link-columns.js';
+import { hidesLink } from './link-grants.js';
 import type { Selection } from './plan-bin.js';
 import { mayUse, type WritePlanning } from './planning.js';
 import type { Below, RemovePlan } from './write-plan.js';
@@ -54,8 +55,9 @@ function planBelow(planning: WritePlanning, root: Table, path: Path): Below {
       const { target } = relation;
       const rows = byRelation(owner, relation, [], path, { actions: [], trashed: 'include' });
       const access = planner.view.accessTo(target);
+      const isSecret = isJunction && hidesLink(planner, table, relation);
       const mayRemove =
-        access && takesWrites(target) && target.transactional && mayUse(planning, access, 'remove')
+        access && !isSecret && mayWriteTo(access) && target.transactional && mayUse(planning, access, 'remove')
           ? ruleCondition(
               planner,
               { ...rows.scope, access },

@@ -36,10 +36,14 @@ export function validationFailed(details: readonly ErrorDetail[]): CosmicError {
   return new CosmicError('validation_failed', `${first?.message}${more}`, { path: first?.path, details });
 }
 
-export function checkWritable({ table }: TableAccess, path: Path): void {
+export function checkWritable({ table, isReadOnly }: TableAccess, path: Path): void {
   if (!takesWrites(table)) {
     const hint = table.kind === 'view' ? 'Name its key in the configuration, to write through it.' : undefined;
     throw unsupported(`${quoted(table.name)} is no table, and cannot be written to.`, path, hint);
+  }
+  if (isReadOnly) {
+    const hint = 'Name the view in the role\'s "tables", since "*" grants no write through one.';
+    throw unsupported(`${quoted(table.name)} is a view, which this role can only read.`, path, hint);
   }
   if (!table.transactional) {
     throw unsupported(

@@ -30,7 +30,7 @@ function mayBeOdd({ kind, sqlType }: ColumnType, value: unknown, { looselyTyped 
 }
 
 /** `converted` is the value as the column would store it, if it can. */
-export function sentBack(column: Column, given: unknown, converted?: Value): SentBack {
+function sentBack(column: Column, given: unknown, converted?: Value): SentBack {
   return {
     column,
     equals: (stored) =>

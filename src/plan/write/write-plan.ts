@@ -109,21 +109,21 @@ export type PairsPlan =
   /** For a junction without a key: one UPDATE of the rows with those ends. */
   | { readonly action: 'update'; readonly find: Finder; readonly rows: Rows; readonly values: Values };
 
-export interface LinkPlan {
+interface LinkPlan {
   /** Keyed by the id alone. */
   readonly find: Finder;
   readonly saving?: SavePlan;
   readonly pairing?: JunctionPlan;
 }
 
-export interface UnlinkPlan {
+interface UnlinkPlan {
   readonly find: Finder;
   readonly saving?: SavePlan;
   readonly pairs?: PairsPlan;
 }
 
 /** Makes some ids the whole relation. */
-export interface SetPlan {
+interface SetPlan {
   /** One for each row that holds the verb, even with no id. Each has the values that unlink a related row. */
   readonly holders: readonly GivenRow[];
   /** Absent under `add`, where nothing is related yet. Its `find` is keyed by the owner's link alone. */

@@ -95,7 +95,7 @@ export function TableView({ table, params }: { readonly table: Table; readonly p
     ? [...linesOf(table, [], draft), ...[...draft.lines.values()].filter((line) => line.stored)]
     : pageLines;
   const selectedKeys = lines.flatMap(({ id, key }) => (key && selection.has(id) ? [key] : []));
-  const isSelectable = may(table, 'trash') || may(table, 'remove');
+  const isSelectable = table.key.length > 0 && (may(table, 'trash') || may(table, 'remove'));
 
   return (
     <>
