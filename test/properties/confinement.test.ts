@@ -16,8 +16,10 @@ const schemaOf = lasting('confinement', TURNS.length, (dice) => {
   // What the database does by itself when a key changes is beyond the rules, and so are rows that refer to nothing.
   const schema = drawSchema(dice, ['no action']);
   // Twins have the same cascades, so that one by a code would leave them the same codes too.
-  for (const table of Object.values(schema))
+  for (const table of Object.values(schema)) {
     table.cascade = table.cascade?.filter((name) => table.relations[name].near === 'id');
+    if (!table.cascade?.length) delete table.sealed;
+  }
   return schema;
 });
 
@@ -47,12 +49,15 @@ function assertConfined(world: World, role: Role, before: Data, after: Data, may
 
 /** A unique key or a foreign key may tell that a hidden row exists, as the manual warns. */
 const mayTell = ({ error }: Row, words: string[]) =>
-  error?.code === 'conflict' || (error?.code === 'forbidden' && words.includes('fixOrAdd'));
+  error?.code === 'conflict' ||
+  words.includes('skipExisting') ||
+  (error?.code === 'forbidden' && (words.includes('fixOrAdd') || words.includes('cascade')));
 
 /** The manual also warns that this tells which row holds the value. */
 const matchesByUnreadable = (role: Role, document: Row) =>
-  Object.entries<Row>(document).some(([key, { from = key, by = [] }]) =>
-    by.some((column: string) => isUnreadable(role, from, column)),
+  Object.entries<Row>(document).some(
+    ([key, { from = key, by = [], fixOrAdd }]) =>
+      fixOrAdd && by.some((column: string) => isUnreadable(role, from, column)),
   );
 
 property<Row>('a role writes only within its rule, and learns nothing more from a write or from a read after it', {
@@ -86,7 +91,14 @@ property<Row>('a role writes only within its rule, and learns nothing more from 
           const afterwards = outcome.answer && observed(world, await world.attempt(everything, caller));
           const { state, changed } = await world.takeState();
           if (outcome.error && changed) throw new Failure(`${world.label} kept a part of a refused document`, '');
-          if (changed) assertConfined(world, role, before, state, words.includes('remove') || words.includes('unlink'));
+          if (changed)
+            assertConfined(
+              world,
+              role,
+              before,
+              state,
+              ['remove', 'unlink', 'set'].some((verb) => words.includes(verb)),
+            );
           if (afterwards?.error) throw new Failure(`${world.label} refuses the read`, afterwards.error.message);
           return { seen: observed(world, outcome), afterwards, changed };
         });

@@ -69,8 +69,10 @@ describe.each(ENGINES)('on %s', (engine) => {
     }
   });
 
-  test('a link onto a trashed junction row says to restore it', async () => {
-    const error = await gateway.refusal({ team: { fix: { id: 1, tag: { link: [1] } } } });
-    expect([error.code, error.hint]).toEqual(['conflict', expect.stringMatching(/restore/i)]);
+  test('a link onto a trashed junction row restores it', async () => {
+    const { team } = await gateway.run({
+      team: { fix: { id: 1, tag: { link: [1] } }, returning: { with: { tag: {} } } },
+    });
+    expect(team[0].tag).toMatchObject([{ id: 1 }]);
   });
 });

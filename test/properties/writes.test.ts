@@ -30,11 +30,11 @@ function assertSameState(world: World, store: Store, state: Data) {
 }
 
 /** Answers whether the document changed anything, or else the code that it was refused with. */
-async function checkAgainstModel(world: World, data: Data, document: Row) {
+async function checkAgainstModel(world: World, data: Data, document: Row, hasRoles: boolean) {
   const { answer, error } = await world.attempt(document, callerFor(document));
   const { state, changed } = await world.takeState();
   const store = new Store(world.schema, data, world.engine === 'postgres', state);
-  const expected = new Writer(store).run(document);
+  const expected = new Writer(store, !hasRoles || callerFor(document).role === 'anon').run(document);
   if (error) {
     if (changed) throw new Failure(`${world.label} kept a part of a refused document`, error.message);
     if (!store.faults.has(error.code) && !store.risks.has(error.code)) throw refused(world.label, error);
@@ -68,7 +68,7 @@ property<Row>('every database answers a write, and stores it, as the model does'
   features: [
     ...WRITE_ACTIONS,
     ...['where', 'true', 'trashed', '$some', 'returning', 'maybeWith', 'expect', 'by', '$inc', '$now', '$ref'],
-    ...['link', 'unlink', 'conflict', 'invalid_value', 'ambiguous_relation', 'purge'],
+    ...['set', 'cascade', 'skipExisting', 'link', 'unlink', 'conflict', 'invalid_value', 'ambiguous_relation', 'purge'],
   ],
   async prepare(dice, batch) {
     const { schema, config } = settingOf(batch);
@@ -84,7 +84,9 @@ property<Row>('every database answers a write, and stores it, as the model does'
         }
         const adds = /add/i.test(JSON.stringify(document));
         const concerned = worlds.filter(({ label, engine }) => adds || label === engine);
-        const [result] = await inEach(concerned, (world) => checkAgainstModel(world, data, document));
+        const [result] = await inEach(concerned, (world) =>
+          checkAgainstModel(world, data, document, config === PICKY_ROLES),
+        );
         return result === false ? undefined : result === true ? wordsOf(document) : [result];
       },
     };

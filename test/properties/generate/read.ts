@@ -134,7 +134,7 @@ function drawScope(source: Source, name: string, whereShare: number): Row {
   const { dice, schema } = source;
   return {
     ...dice.maybe(whereShare, () => ({ where: drawWhere(source, name) })),
-    ...dice.maybe(schema[name].bin ? 0.15 : 0, () => ({ trashed: dice.pick(['only', 'include', 'include']) })),
+    ...dice.maybe(schema[name].bin ? 0.15 : 0, () => ({ trashed: dice.pick(['only', 'top', 'include', 'include']) })),
   };
 }
 

@@ -135,8 +135,8 @@ function drawTables(dice: Dice, rules: Reference['rule'][]): Schema {
   };
 }
 
-/** Named as the manual says. A junction whose name is taken is declared under the plural. */
-function relationsOf(schema: Schema, own: string) {
+/** Named as the manual says. A junction whose name is taken goes by its long name, or is declared under the plural. */
+function relationsOf(schema: Schema, own: string, hasLongNames: boolean) {
   const references = referencesOf(schema);
   const relations: Record<string, Relation> = {};
   for (const { name, refers } of references.filter(({ from }) => from === own)) {
@@ -147,6 +147,7 @@ function relationsOf(schema: Schema, own: string) {
   const children = references.filter(({ refers }) => refers.table === own);
   for (const { from, name, refers } of children) {
     relations[from] = { table: from, many: !isUnique(schema[from], name), near: refers.column, far: name };
+    if (hasLongNames) relations[`${from}_by_${name.replace(/_id$/, '')}`] = relations[from];
   }
   for (const { from, name, refers } of children) {
     const { key } = schema[from];
@@ -156,7 +157,8 @@ function relationsOf(schema: Schema, own: string) {
     const direct = relations[table];
     if (direct) relations[table] = { ...direct, hidesJunction: true };
     const through: Relation['through'] = [from, name, other.name];
-    relations[direct ? `${table}s` : table] = { table, many: true, near: refers.column, far, through };
+    const otherName = hasLongNames ? `${table}_via_${from}` : `${table}s`;
+    relations[direct ? otherName : table] = { table, many: true, near: refers.column, far, through };
   }
   return { ...relations, ...SPECIAL_RELATIONS[own] };
 }
@@ -175,12 +177,20 @@ function drawIndexes(dice: Dice, table: Table) {
 
 export function drawSchema(dice: Dice, rules = EVERY_RULE, isIndexed = dice.chance(0.4)): Schema {
   const schema = drawTables(dice, rules);
-  for (const [name, table] of Object.entries(schema)) table.relations = relationsOf(schema, name);
+  const hasLongNames = dice.chance(0.4);
+  for (const [name, table] of Object.entries(schema)) table.relations = relationsOf(schema, name, hasLongNames);
   for (const [name, children] of Object.entries({ team: ['team', 'task'], task: ['note', 'line'] })) {
     schema[name].cascade = children.filter((child) => schema[name].bin && schema[child].bin && dice.chance(0.8));
   }
+  for (const table of [schema.team, schema.task]) table.sealed = Boolean(table.cascade?.length) && dice.chance(0.3);
+  schema.task_tag.unlink = schema.task_tag.bin !== undefined && dice.chance(0.4);
+  if (dice.chance(0.4)) {
+    const inBin = schema.task.bin && { trash: { points: 10 }, restore: { points: 0 } };
+    schema.task.stamps = { add: { touched_at: NOW }, fix: { touched_at: NOW }, ...inBin };
+  }
+  const hasReferences = dice.chance(0.5);
   const hasOneSpelling = dice.chance(0.4);
   for (const table of Object.values(schema))
-    Object.assign(table, { hasOneSpelling, indexes: isIndexed ? drawIndexes(dice, table) : [] });
+    Object.assign(table, { hasOneSpelling, hasReferences, indexes: isIndexed ? drawIndexes(dice, table) : [] });
   return schema;
 }

@@ -6,6 +6,7 @@ import {
   isTrashed,
   keyOf,
   referencesOf,
+  type Column,
   type Data,
   type Relation,
   type Row,
@@ -28,6 +29,18 @@ interface Nesting {
   share?: number;
   /** How many relations to try. */
   breadth?: number;
+  /** Whether no other row of the key can be related to the same rows. */
+  isAlone?: boolean;
+  changesLink?: boolean;
+}
+
+function asFormSends(value: any, { kind }: Column) {
+  if (kind === 'text' || kind === 'json') return value;
+  if (value === null) return '';
+  if (kind === 'boolean') return String(value);
+  if (kind === 'date') return `${value}T00:00:00.000Z`;
+  if (kind === 'datetime') return value.replace(/\.\d{6}/, '$&789');
+  return kind === 'float' ? value : value * (1 + Number.EPSILON);
 }
 
 /** Draws one document. It looks at the data, so that most ids exist and most writes succeed. */
@@ -68,6 +81,11 @@ class WriteGenerator {
       () => this.alongRelation(),
       () => this.movingLink(),
       () => this.trashAndRestore(),
+      () =>
+        dice.oneOf(
+          () => this.swap(),
+          () => this.deleteForever(),
+        ),
     );
     const name = drawTable(source);
     if (dice.chance(0.2)) this.put(name, drawRead(source, name, 1));
@@ -109,7 +127,7 @@ class WriteGenerator {
           fix: this.withNested(
             name,
             { ...key, ...this.cells(name, 0, true, 1) },
-            { depth: 2, share: 1, fixing: true, stored: this.stored(name, key) },
+            { depth: 2, share: 1, fixing: true, isAlone: true, stored: this.stored(name, key) },
           ),
         }
       : { add: this.newTree(name) };
@@ -131,8 +149,61 @@ class WriteGenerator {
     );
     const { name, key, relation } = dice.pick(unconstrained.length && dice.chance(0.6) ? unconstrained : choices);
     const [id] = this.ids(name, (row) => data[relation.table].some((it) => this.isRelated(relation, row, it)), 1);
-    const nested = this.nested(name, relation, { depth: 1, fixing: true, stored: this.stored(name, { id }) });
+    const nested = this.nested(name, relation, {
+      depth: 1,
+      fixing: true,
+      changesLink: true,
+      stored: this.stored(name, { id }),
+    });
     this.put(name, { fix: { id, code: this.cell(name, 'code', true), [key]: nested } });
+  }
+
+  /** Rows pass the values of a unique column on in a ring. */
+  private swap() {
+    const { dice, data, whole } = this;
+    const choices = Object.entries(this.writable).flatMap(([name, { columns }]) =>
+      Object.keys(columns).flatMap((column) => (columns[column].unique ? [[name, column]] : [])),
+    );
+    if (!choices.length) return void this.alongRelation();
+    const [name, column] = dice.pick(choices);
+    const rows = dice.some(
+      data[name].filter((row) => !isTrashed(whole[name], row)),
+      2,
+      4,
+    );
+    const fix = rows.map((row, index) => ({
+      ...keyOf(whole[name], idOf(whole[name], row)),
+      [column]: rows.at(index - 1)![column],
+    }));
+    this.put(name, { fix });
+  }
+
+  private deleteForever() {
+    const name = this.dice.pick(['team', 'task', 'task', 'tag']);
+    const ids = this.ids(name, undefined, 2);
+    if (this.whole[name].bin && this.dice.chance(0.8)) this.put(name, { trash: ids });
+    this.put(name, { remove: ids, cascade: true });
+  }
+
+  /** Stored and new rows, by a unique column. */
+  private byUniqueColumn(name: string): Row {
+    const { dice } = this;
+    const uniques = Object.entries(this.source.schema[name].columns).filter(([, it]) => it.unique && !it.refers);
+    const [by] = dice.pick(uniques) ?? [];
+    if (!by) return { add: dice.times(1, 3, () => this.newRow(name, 0)), skipExisting: true };
+    const taken = dice.some(
+      this.data[name].map((row) => row[by]).filter((value) => value !== null),
+      0,
+      2,
+    );
+    const values = [...taken, this.fresh(name, by)];
+    if (dice.chance(0.5))
+      return { fix: values.map((value) => ({ ...this.cells(name, 1, true), [by]: value })), by: [by] };
+    return {
+      add: this.repeated(values).map((value) => ({ ...this.newRow(name, 0), [by]: value })),
+      by: [by],
+      skipExisting: true,
+    };
   }
 
   newTree(name: string, breadth?: number) {
@@ -175,13 +246,17 @@ class WriteGenerator {
         dice.chance(0.3)
           ? { fix: this.fixes(name, this.ids(name), 0), ...where() }
           : { fix: this.cells(name, 1, true), ...where() },
-      () => (dice.chance(0.1) ? this.idBesideWhere(name) : this.upsert(name)),
+      () =>
+        dice.chance(0.1) ? this.idBesideWhere(name) : dice.chance(0.35) ? this.byUniqueColumn(name) : this.upsert(name),
       () => (bin ? targets('trash') : this.write(name)),
       () => (bin ? targets('restore', (row) => isTrashed(this.whole[name], row)) : this.write(name)),
       () => {
         const removal: Row = targets('remove', (row) => !this.isReferred(name, row));
         const scoped = bin && removal.remove === true;
-        return { ...removal, ...dice.maybe(scoped ? 0.3 : 0, () => ({ trashed: dice.pick(['only', 'include']) })) };
+        return {
+          ...removal,
+          ...dice.maybe(scoped ? 0.3 : 0, () => ({ trashed: dice.pick(['only', 'top', 'include']) })),
+        };
       },
     );
     const likely = Object.values(operation).find(Array.isArray)?.length ?? 1;
@@ -213,7 +288,8 @@ class WriteGenerator {
       return this.withNested(name, values, { depth: 1, filled: by ? [] : table.key, stored: row });
     });
     const added = dice.times(0, 2, () => ({
-      ...this.newRow(name, 0, [], !by),
+      ...dice.maybe(hasGeneratedId(table) ? 0.3 : 0, () => ({ id: null })),
+      ...this.newRow(name, 0, [], !by && (!hasGeneratedId(table) || dice.chance(0.5))),
       ...(by && { [by]: this.fresh(name, by) }),
     }));
     return { fixOrAdd: this.listed(dice.some([...found, ...added], 5, 5)), ...(by && { by: [by] }) };
@@ -276,7 +352,10 @@ class WriteGenerator {
     if (unique && dice.chance(0.1)) return dice.pick(this.data[name])?.[column] ?? null;
     const isAmount = ['integer', 'decimal', 'float'].includes(kind) && !refers && !unique;
     if (exists && isAmount && dice.chance(0.35)) return { $inc: dice.pick(poolOf(table, column)) };
-    return drawCell(dice, this.whole, name, column, this.data);
+    const value = drawCell(dice, this.whole, name, column, this.data);
+    return refers || unique || table.key.includes(column) || dice.chance(0.8)
+      ? value
+      : asFormSends(value, table.columns[column]);
   }
 
   private cells(name: string, least: number, exists: boolean, most = 4): Row {
@@ -314,6 +393,9 @@ class WriteGenerator {
       const key = keyOf(this.whole[name], id);
       const changes = this.cells(name, 1, true);
       for (const column of filled) delete changes[column];
+      const { bin } = this.writable[name];
+      const isSentBack = depth > 0 && bin && this.stored(name, key)?.[bin] === null && this.dice.chance(0.15);
+      if (isSentBack) changes[bin] = null;
       return this.withNested(
         name,
         { ...key, ...changes },
@@ -341,12 +423,16 @@ class WriteGenerator {
       if (tables.some((other) => written.has(other))) continue;
       for (const other of tables) written.add(other);
       if (toParent && !(fixing && table.key.includes(near))) delete result[near];
-      result[relationName] = this.nested(name, relation, nesting);
+      result[relationName] = this.nested(name, relation, { ...nesting, changesLink: near !== 'id' && near in result });
     }
     return result;
   }
 
-  private nested(name: string, relation: Relation, { depth, fixing, stored: owner }: Nesting): Row {
+  private nested(
+    name: string,
+    relation: Relation,
+    { depth, fixing, stored: owner, isAlone, changesLink }: Nesting,
+  ): Row {
     const { dice, whole } = this;
     const { table, many, near, far, toParent, through } = relation;
     const filled = toParent || through ? [] : [far];
@@ -364,6 +450,15 @@ class WriteGenerator {
       return { link: this.listed(toParent && !ids.length ? [this.anyId(table)] : ids) };
     };
 
+    if (
+      (toParent || !changesLink) &&
+      table !== name &&
+      (toParent || through || isAlone || !owner) &&
+      dice.chance(0.2)
+    ) {
+      const ids = [...(many ? related() : []), ...this.ids(table, undefined, most)];
+      return { set: many ? ids.slice(dice.int(0, 1)) : dice.chance(0.3) ? null : (ids[0] ?? this.anyId(table)) };
+    }
     const actions: (() => Row)[] = [link];
     if (!(keyed && toParent))
       actions.push(() => ({ add: this.listed(dice.times(1, most, () => this.newRow(table, depth - 1, filled))) }));

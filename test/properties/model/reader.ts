@@ -1,5 +1,6 @@
 import { A_CURSOR, unordered } from '../support/compare.js';
 import {
+  cascadesInto,
   isTrashed,
   isUnique,
   type Data,
@@ -26,7 +27,7 @@ function nameOf(entry: any): string {
 }
 
 const inScope = (table: Table, row: Row, trashed?: string) =>
-  trashed === 'include' || isTrashed(table, row) === (trashed === 'only');
+  trashed === 'include' || isTrashed(table, row) === (trashed !== undefined);
 
 function outputsOf({ columns, bin }: Table, read: Row): Map<string, any> {
   const defaults = Object.keys(columns).filter(
@@ -83,11 +84,28 @@ export class Reader {
     return this.data[table].filter((other) => other[far] !== null && wanted.includes(other[far]));
   }
 
+  /** The rows whose trashing would cascade to this one. */
+  parentsOf(table: string, row: Row) {
+    return cascadesInto(this.schema, table).flatMap(({ parent, near, far }) =>
+      this.data[parent]
+        .filter((it) => it[near] !== null && it[near] === row[far])
+        .map((it) => ({ table: parent, row: it })),
+    );
+  }
+
+  private wentWithParent(table: string, row: Row) {
+    return this.parentsOf(table, row).some(({ table: name, row: parent }) => {
+      const isSameTime = parent[this.schema[name].bin!] === row[this.schema[table].bin!];
+      return parent !== row && isSameTime && isTrashed(this.schema[name], parent);
+    });
+  }
+
   matching(table: string, read: Row, rows = this.data[table]): Row[] {
     const required = Object.entries<Row>(read.with ?? {});
     return rows.filter(
       (row) =>
         inScope(this.schema[table], row, read.trashed) &&
+        !(read.trashed === 'top' && this.wentWithParent(table, row)) &&
         this.passes(table, read.where ?? {}, row) &&
         required.every(([key, inner]) => this.hasMatch(relationOf(this.schema, table, key, inner), inner, row)),
     );

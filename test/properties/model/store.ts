@@ -1,6 +1,8 @@
 import type { ErrorCode } from '../../../src/errors.js';
 import { justNow } from '../support/compare.js';
 import {
+  cascadesInto,
+  type Kind,
   hasGeneratedId,
   hasKey,
   isTrashed,
@@ -10,6 +12,15 @@ import {
   type Schema,
 } from '../support/schema.js';
 import { Reader } from './reader.js';
+
+/** The value that a form's spelling stands for. */
+function meant(value: any, kind: Kind) {
+  if (value === '' && kind !== 'text') return null;
+  if (kind === 'boolean' && typeof value === 'string') return value === 'true';
+  if (kind === 'date') return value?.slice(0, 10) ?? null;
+  if (kind === 'datetime') return value?.replace(/(\.\d{6})\d+/, '$1') ?? null;
+  return typeof value === 'number' && kind !== 'float' && kind !== 'json' ? +value.toFixed(2) : value;
+}
 
 /** Tables with their constraints. A fault is noted and passed over, so that all of a document's are known. */
 export class Store {
@@ -24,6 +35,8 @@ export class Store {
   readonly strays: Row[] = [];
   /** A table, a unique column and a value → the row that held it when a key of the document began. */
   private readonly held = new Map<string, Row>();
+  /** The rows that were added, moved or restored during this key. */
+  private readonly arrivals: { table: string; row: Row; wasSealed: boolean }[] = [];
   private readonly references: ReturnType<typeof referencesOf>;
 
   constructor(
@@ -52,10 +65,14 @@ export class Store {
       if (!values.mark) throw new Error('A new row needs an id or a mark.');
       row.id = this.after[table].find(({ mark }) => mark === values.mark)?.id ?? 1e9 + this.strays.push(row);
     }
-    this.assign(table, row, values);
+    const stamps = Object.entries(this.schema[table].stamps?.add ?? {}).filter(
+      ([name]) => (values[name] ?? null) === null,
+    );
+    this.assign(table, row, { ...values, ...Object.fromEntries(stamps) });
     // Without RETURNING, the gateway does not get as far as the database's own refusal.
     if (this.schema[table].key.some((name) => row[name] === null)) this.risks.add('unsupported');
     this.data[table].push(row);
+    this.noteArrival(table, row);
     return row;
   }
 
@@ -73,24 +90,56 @@ export class Store {
           return rule === 'no action' ? [] : children.map((child) => ({ child, name, value }));
         }),
       );
-    for (const { row, changes } of updates) this.assign(table, row, changes);
+    const together = updates.map(({ row }) => row);
+    const ways = cascadesInto(this.schema, table);
+    const staying = updates.filter(({ row, changes }) =>
+      ways.every(({ far }) => !(far in changes) || changes[far] === row[far]),
+    );
+    for (const { row, changes } of updates)
+      this.assign(table, row, { ...changes, ...this.schema[table].stamps?.fix }, together);
     for (const { child, name, value } of followers) child[name] = value;
+    for (const update of updates) {
+      // A row that is put where it was may go unchecked.
+      if (staying.includes(update) && ways.some(({ far }) => far in update.changes))
+        this.arrivals.push({ table, row: update.row, wasSealed: false });
+      else if (!staying.includes(update)) this.noteArrival(table, update.row);
+    }
   }
 
-  private assign(table: string, row: Row, changes: Row) {
+  private isUnderSeal(table: string, start: Row) {
+    const above = this.reader.parentsOf(table, start);
+    for (const { table: name, row } of above)
+      above.push(...this.reader.parentsOf(name, row).filter((next) => !above.some((seen) => seen.row === next.row)));
+    return above.some(({ table: name, row }) => this.schema[name].sealed && isTrashed(this.schema[name], row));
+  }
+
+  /** The gateway looks at some time before the key ends. */
+  private noteArrival(table: string, row: Row) {
+    this.arrivals.push({ table, row, wasSealed: this.isUnderSeal(table, row) });
+  }
+
+  private assign(table: string, row: Row, changes: Row, together: Row[] = []) {
     for (const [name, { kind, unique }] of Object.entries(this.schema[table].columns)) {
       if (!(name in changes)) continue;
       const value = changes[name];
       if (value?.$now) row[name] = justNow();
-      else if (value?.$inc === undefined) row[name] = value;
+      else if (value?.$inc === undefined) row[name] = meant(value, kind);
       else if (row[name] !== null) row[name] = +(row[name] + value.$inc).toFixed(kind === 'decimal' ? 2 : 9);
-      if (unique && row[name] !== null) this.noteClash(table, row, name);
+      if (unique && row[name] !== null) this.noteClash(table, row, name, together);
     }
   }
 
-  private noteClash(table: string, row: Row, name: string) {
-    if ((this.held.get(`${table} ${name} ${row[name]}`) ?? row) !== row) this.risks.add('conflict');
-    if (this.data[table].some((other) => other !== row && other[name] === row[name])) this.risks.add('conflict');
+  /** Rows of one update may take each other's values, if they can step aside without moving other rows. */
+  private noteClash(table: string, row: Row, name: string, together: Row[]) {
+    const { kind, required, refers } = this.schema[table].columns[name];
+    const isReferredTo = this.references.some((it) => it.refers.table === table && it.refers.column === name);
+    const canStepAside = !isReferredTo && (!required || (kind === 'integer' && !refers));
+    const holders = [
+      this.held.get(`${table} ${name} ${row[name]}`),
+      ...this.data[table].filter((other) => other[name] === row[name]),
+    ];
+    if (holders.some((other) => other && other !== row && !(canStepAside && together.includes(other))))
+      this.risks.add('conflict');
   }
 
   remove(table: string, rows: Row[]) {
@@ -113,7 +162,8 @@ export class Store {
 
   trash(table: string, rows: Row[], stamp = justNow()) {
     const { bin, columns } = this.schema[table];
-    for (const row of rows) row[bin!] = columns[bin!].kind === 'boolean' ? true : stamp;
+    for (const row of rows)
+      Object.assign(row, { [bin!]: columns[bin!].kind === 'boolean' ? true : stamp }, this.schema[table].stamps?.trash);
     for (const [name, children] of this.dependants(
       table,
       rows,
@@ -124,6 +174,31 @@ export class Store {
   }
 
   restore(table: string, rows: Row[]) {
+    const before = this.arrivals.length;
+    this.bringBack(table, rows);
+    for (const entry of this.arrivals.slice(before)) entry.wasSealed = this.isUnderSeal(entry.table, entry.row);
+  }
+
+  /** The trashed rows below, and the junction rows of all. */
+  removeBelow(table: string, roots: Row[]) {
+    const found = roots.map((row) => ({ table, row }));
+    for (const { table: name, row } of found) {
+      const below = this.dependants(name, [row], (_, child) => !found.some((seen) => seen.row === child));
+      found.push(...below.flatMap(([child, rows]) => rows.map((it) => ({ table: child, row: it }))));
+    }
+    const below = found.slice(roots.length);
+    if (below.some(({ table: name, row }) => !isTrashed(this.schema[name], row))) this.faults.add('conflict');
+    for (const { from, name, refers } of referencesOf(this.schema).filter(({ from }) => from === 'task_tag')) {
+      const values = found.filter((it) => it.table === refers.table).map(({ row }) => row[refers.column]);
+      this.remove(
+        from,
+        this.data[from].filter((link) => values.includes(link[name])),
+      );
+    }
+    for (const { table: name, row } of below.toReversed()) this.remove(name, [row]);
+  }
+
+  private bringBack(table: string, rows: Row[]) {
     const { bin, columns } = this.schema[table];
     const trashed = rows.filter((row) => isTrashed(this.schema[table], row));
     if (!trashed.length) return;
@@ -132,12 +207,19 @@ export class Store {
       trashed,
       (name, child, parent) => child[this.schema[name].bin!] === parent[bin!],
     );
-    for (const row of trashed) row[bin!] = columns[bin!].fallback ?? null;
-    for (const [name, children] of companions) this.restore(name, children);
+    for (const row of trashed) {
+      Object.assign(row, { [bin!]: columns[bin!].fallback ?? null }, this.schema[table].stamps?.restore);
+      this.noteArrival(table, row);
+    }
+    for (const [name, children] of companions) this.bringBack(name, children);
   }
 
   /** To be called after each key of a document. */
   checkConstraints() {
+    for (const { table, row, wasSealed } of this.arrivals.splice(0)) {
+      const isSealed = this.isUnderSeal(table, row);
+      if (wasSealed || isSealed) (wasSealed && isSealed ? this.faults : this.risks).add('conflict');
+    }
     for (const [table, { columns }] of Object.entries(this.schema)) {
       for (const row of this.data[table]) {
         if (this.find(table, row) !== row) this.faults.add('conflict');

@@ -1,7 +1,7 @@
 import { idOf, isTrashed, keyOf, type Relation, type Row, type Schema } from '../support/schema.js';
 import type { Store } from './store.js';
 
-const NESTED_ORDER = ['fix', 'unlink', 'trash', 'remove', 'link', 'add'];
+const NESTED_ORDER = ['fix', 'set', 'unlink', 'trash', 'remove', 'link', 'add'];
 const ACTIONS = ['add', 'fix', 'fixOrAdd', 'trash', 'restore', 'remove'];
 
 function resolve(value: any, results: Row): any {
@@ -50,7 +50,7 @@ type Turn = 'old link' | 'own key' | 'after';
 
 /** A row is written after the verbs that need a link which it changes, and after those that give it a foreign key. */
 function turnOf({ item, relation: { near, toParent } }: Nested, verb: string): Turn {
-  const makesLink = verb === 'link' || verb === 'add';
+  const makesLink = verb === 'link' || verb === 'add' || verb === 'set';
   if (toParent) return makesLink || verb === 'unlink' ? 'own key' : 'after';
   return !makesLink && near !== 'id' && near in item.values ? 'old link' : 'after';
 }
@@ -61,7 +61,10 @@ export class Writer {
   /** That of the key which is running. */
   private action?: string;
 
-  constructor(private readonly store: Store) {
+  constructor(
+    private readonly store: Store,
+    private readonly mayRestore: boolean,
+  ) {
     this.schema = store.schema;
   }
 
@@ -96,7 +99,29 @@ export class Writer {
       return kept.map((row) => store.reader.show(table, returning, [row]));
     };
 
-    if (action === 'add') return answer(this.add(table, [input].flat()));
+    if (action === 'add') {
+      const taken = operation.skipExisting ? [...store.data[table]] : [];
+      const isTaken = (row: Row) =>
+        taken.some((other) => (by ?? key).every((name) => (row[name] ?? null) !== null && other[name] === row[name]));
+      return answer(
+        this.add(
+          table,
+          [input].flat().filter((row) => !operation.skipExisting || (!isTaken(row) && taken.push(row))),
+        ),
+      );
+    }
+    if (action === 'fix' && by) {
+      const live = store.reader.matching(table, {});
+      const items = [input]
+        .flat()
+        .map((values) => ({ values, row: live.find((row) => by.every((name) => row[name] === values[name])) }));
+      return answer(
+        this.save(
+          table,
+          items.filter(({ row }) => row),
+        ),
+      );
+    }
     if (action === 'fixOrAdd') return answer(this.upsert(table, [input].flat(), by ?? key));
     if (action === 'fix' && (Array.isArray(input) || key[0] in input)) {
       if (asksForNewKey(key, input, operation.where)) store.faults.add('invalid_document');
@@ -110,6 +135,7 @@ export class Writer {
       );
     if (action === 'trash' || action === 'restore') store[action](table, rows);
     const result = answer(rows);
+    if (operation.cascade) store.removeBelow(table, rows);
     if (action === 'remove') store.remove(table, rows);
     return result;
   }
@@ -139,11 +165,13 @@ export class Writer {
     const { faults, risks } = this.store;
     for (const values of [rows].flat()) {
       for (const [name, { required }] of Object.entries(this.schema[table].columns)) {
-        if (required && values[name] === null) risks.add('invalid_value');
+        if (required && values[name] === null && name !== 'id') risks.add('invalid_value');
       }
       for (const { relation, actions } of this.nestedIn(table, values)) {
         const listed = Object.values(actions).some(Array.isArray);
         if (relation.hidesJunction && !relation.many && listed) faults.add('ambiguous_relation');
+        if (actions.set === null && relation.toParent && this.schema[table].columns[relation.near].required)
+          faults.add('invalid_value');
         for (const verb of ['add', 'fix']) this.checkForm(relation.table, actions[verb] ?? []);
       }
     }
@@ -157,7 +185,11 @@ export class Writer {
   }
 
   private fix(table: string, rows: Row[], among: Row[]) {
+    const { bin } = this.schema[table];
     const items = rows.map((values) => ({ values, row: this.store.find(table, values, among) }));
+    // The trash column may be sent back, as it is in a row that is found.
+    if (items.some(({ values, row }) => bin! in values && row?.[bin!] !== values[bin!]))
+      this.store.faults.add('invalid_document');
     return this.save(
       table,
       items.filter(({ row }) => row),
@@ -166,7 +198,9 @@ export class Writer {
 
   private upsert(table: string, rows: Row[], by: string[]) {
     const { store } = this;
-    if (new Set(rows.map((row) => JSON.stringify(by.map((name) => row[name])))).size < rows.length) {
+    for (const row of rows) if (row.id === null) delete row.id;
+    const named = rows.filter((row) => by.every((name) => name in row));
+    if (new Set(named.map((row) => JSON.stringify(by.map((name) => row[name])))).size < named.length) {
       store.faults.add('repeated_id');
     }
     const items = rows.map((values) => {
@@ -236,13 +270,25 @@ export class Writer {
     const unlink = (row: Row) => {
       if (toParent) item.values[near] = null;
       else if (through)
-        store.remove(
+        store[verb !== 'remove' && this.schema[through[0]].unlink ? 'trash' : 'remove'](
           through[0],
           links.filter((link) => link[through[2]] === row[far]),
         );
-      else row[far] = null;
+      else if (this.schema[table].columns[far].required) store.faults.add('invalid_value');
+      else this.change(table, [{ row, changes: { [far]: null } }]);
     };
 
+    if (verb === 'set') {
+      const ids = input.filter((id) => id !== null);
+      const kept = toParent ? [] : this.pick(table, ids, live);
+      return () => {
+        const rows = this.pick(table, ids, store.reader.matching(table, {}));
+        if (rows.length < ids.length) store.faults.add('conflict');
+        if (toParent) return rows.length ? link(rows[0]) : unlink({});
+        live.filter((row) => !kept.includes(row)).forEach(unlink);
+        rows.filter((row) => !kept.includes(row)).forEach(link);
+      };
+    }
     if (verb === 'add') {
       if (toParent || through) return () => this.add(table, input).forEach(link);
       return () =>
@@ -275,6 +321,7 @@ export class Writer {
   private pair(junction: string, key: Row) {
     const existing = this.store.find(junction, key);
     if (!existing) this.store.insert(junction, key);
+    else if (this.mayRestore) this.store.restore(junction, [existing]);
     else if (isTrashed(this.schema[junction], existing)) this.store.faults.add('conflict');
   }
 }

@@ -44,6 +44,12 @@ export interface Table {
   relations: Record<string, Relation>;
   bin?: string;
   cascade?: string[];
+  sealed?: boolean;
+  /** For a junction: whether unlinking trashes its rows. */
+  unlink?: boolean;
+  stamps?: Partial<Record<'add' | 'fix' | 'trash' | 'restore', Row>>;
+  /** Whether the configuration gives its `declared` references as foreign keys, and not as relations. */
+  hasReferences?: boolean;
   /** The columns of each index besides those of the keys. */
   indexes?: string[][];
   /** Whether SQLite's date-times all have the one spelling that the configuration declares. */
@@ -76,6 +82,12 @@ export const isUnique = (table: Table, name: string) => table.columns[name].uniq
 export function isTrashed({ bin, columns }: Table, row: Row) {
   return bin !== undefined && ![null, false, YEAR_ONE, columns[bin].fallback].includes(row[bin]);
 }
+
+/** The relations by which a table's rows are taken to the bin, each with the parent's table. */
+export const cascadesInto = (schema: Schema, child: string) =>
+  Object.entries(schema).flatMap(([parent, { cascade = [], relations }]) =>
+    cascade.map((name) => ({ ...relations[name], parent })).filter(({ table }) => table === child),
+  );
 
 /** Each column that refers to another: `name` of the table `from`. */
 export const referencesOf = (schema: Schema) =>

@@ -3,6 +3,7 @@ import type { Config, RelationConfig } from '../../../src/settings.js';
 import type { Engine } from '../../support/databases.js';
 import {
   BINARY_COLLATION,
+  referencesOf,
   type Column,
   FIRST_GENERATED,
   hasGeneratedId,
@@ -89,22 +90,32 @@ const SPECIAL_RELATIONS: Record<string, RelationConfig> = {
 function declarationOf(schema: Schema, own: string, name: string, relation: Relation) {
   const { table, near, far, toParent, through, special } = relation;
   if (special) return SPECIAL_RELATIONS[name];
-  if (through) return name === table ? undefined : { from: table, through: through[0] };
+  if (through) return name === table || name.includes('_via_') ? undefined : { from: table, through: through[0] };
   const { refers } = toParent ? schema[own].columns[near] : schema[table].columns[far];
-  return refers!.rule === 'declared' ? { from: table, on: { [far]: near } } : undefined;
+  return refers!.rule === 'declared' && !schema[own].hasReferences ? { from: table, on: { [far]: near } } : undefined;
 }
 
 export function configOf(schema: Schema, engine: Engine = 'sqlite'): Config {
-  const tables = Object.entries(schema).map(([own, { bin, columns, cascade, relations, hasOneSpelling }]) => {
+  const tables = Object.entries(schema).map(([own, table]) => {
+    const { bin, columns, cascade, sealed, unlink, stamps, relations, hasOneSpelling, hasReferences } = table;
     const declared = Object.entries(relations)
       .map(([name, relation]) => [name, declarationOf(schema, own, name, relation)])
       .filter(([, declaration]) => declaration);
-    const trash = bin && columns[bin].kind === 'boolean' ? { column: bin } : cascade?.length ? { cascade } : undefined;
+    const trash = bin && columns[bin].kind === 'boolean' ? { column: bin } : { cascade, sealed, unlink };
+    const references = referencesOf(schema)
+      .filter(({ from, refers }) => hasReferences && from === own && refers.rule === 'declared')
+      .map(({ name, refers }) => [name, `${refers.table}.${refers.column}`]);
     const dated = Object.keys(columns).filter((name) => ['datetime', 'stamp'].includes(columns[name].kind));
     const spelt = engine === 'sqlite' && hasOneSpelling ? dated.map((name) => [name, { stored: 'text' }]) : [];
     return [
       own,
-      { columns: Object.fromEntries(spelt), relations: Object.fromEntries(declared), ...(trash && { trash }) },
+      {
+        columns: Object.fromEntries(spelt),
+        relations: Object.fromEntries(declared),
+        references: Object.fromEntries(references),
+        trash,
+        stamps,
+      },
     ];
   });
   return { secret: 'the-same-secret-for-every-gateway-here', tables: Object.fromEntries(tables) };
