@@ -32,7 +32,7 @@ function sampleFor(engine) {
 
 describe.each(PAGES)('%s', (page) => {
   const [requests, answers] = [blocksOf(page, 'json request'), blocksOf(page, 'json answer')];
-  const [config = '{}'] = blocksOf(page, 'yaml');
+  const config = parse(blocksOf(page, 'yaml').join('')) ?? {};
 
   test('each JSON block is a request or its answer', () => {
     expect(answers).toHaveLength(requests.length);
@@ -40,7 +40,7 @@ describe.each(PAGES)('%s', (page) => {
   });
 
   describe.each(ENGINES)('on %s', (engine) => {
-    const nursery = useFixture(engine, sampleFor(engine), parse(config));
+    const nursery = useFixture(engine, sampleFor(engine), config);
     let cursor = '';
 
     test.each(requests.map((request, index) => [request.replace(/\s+/g, ' '), answers[index]]))(
