@@ -45,6 +45,8 @@ test('completes what fits at the cursor', async () => {
     ['{"task": {"include": [{"upp', ['uppercase']],
     ['{"task": {"include": [{"year": "', ['deleted_at']],
     ['{"state": {"add": [{"id": 5, "', ['name', 'task']],
+    ['{"state": {"fix": {"id": 1, "task": {"se', ['set']],
+    ['{"state": {"add": [], "skip', ['skipExisting']],
   ];
   for (const [text, labels] of cases) {
     await write(text);

@@ -85,7 +85,7 @@ test('the words of the language', () => {
     trashed`;
   expect(namesIn({ ...Object.fromEntries(keys), OPERATORS, MODIFIERS, AGGREGATES })).toEqual(
     words({
-      tableOperation: `${read} args add fix fixOrAdd trash restore remove by expect returning`,
+      tableOperation: `${read} args add fix fixOrAdd trash restore remove by skipExisting cascade expect returning`,
       relation: `${read} on through recursive cases`,
       queryCall: 'from where',
       returning: 'include exclude with maybeWith',
@@ -143,6 +143,7 @@ test('commands and flags', () => {
   expect(Object.fromEntries(flagsOf(program, []))).toEqual(
     words({
       serve: '--database --config --port --host --open --workers',
+      init: '--database --print',
       demo: '--port',
       query: '--database --config --role --claims',
       'trash enable': '--database --config --print',
@@ -161,7 +162,7 @@ test('configuration keys', () => {
   expect(Object.fromEntries(keys)).toEqual(
     words({
       top: `$schema database replicas pool preparedStatements tls timezone secret limits naming schemas
-      functions hide tables queries modifiers resolvers hooks auth roles open rowLevelSecurity databaseMessages
+      functions hide stamps tables queries modifiers resolvers hooks auth roles open rowLevelSecurity databaseMessages
       idempotency cors trustProxy studio live log host port workers shutdownMs metrics`,
       pool: 'max queue waitMs',
       tls: 'ca cert key rejectUnauthorized',
@@ -172,7 +173,8 @@ test('configuration keys', () => {
       idempotency: 'expirySeconds',
       live: 'pollMs',
       metrics: 'port host',
-      table: 'key trash relations validate columns',
+      stamps: 'add fix trash restore',
+      table: 'key trash relations validate columns references stamps',
       columnRelation: 'kind from on through match',
       polymorphicRelation: 'kind type id cases',
       jsonRelation: 'kind column columns relations',
@@ -192,6 +194,7 @@ test('nested configuration keys, and choices', () => {
   expect({
     ...namesIn({
       trash: definitions.table.properties.trash.properties,
+      column: definitions.table.properties.columns.additionalProperties.properties,
       sql: definitions.query.properties.sql.properties,
       roleLimits: definitions.role.properties.limits.properties,
     }),
@@ -201,7 +204,8 @@ test('nested configuration keys, and choices', () => {
     jsonKinds: definitions.jsonRelation.properties.columns.additionalProperties.enum.toSorted(),
   }).toEqual(
     words({
-      trash: 'column cascade',
+      trash: 'column cascade sealed unlink',
+      column: 'type stored',
       sql: 'postgres mysql sqlite',
       roleLimits: `relationDepth keys terms rowsWritten rowsReturned responseBytes timeoutMs subscriptions
         requestsPerMinute`,

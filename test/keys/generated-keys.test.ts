@@ -58,7 +58,7 @@ describe.each(SERVERS)('$engine, RETURNING: $insertReturns', ({ engine, insertRe
 
   test('a table without a key answers null for each row', async () => {
     expect(await fixture.run({ line: { add: [{ n: 1 }, {}] } })).toEqual({ line: [null, null] });
-    expect(await fixture.refusal({ line: { remove: true, where: { n: 1 } } })).toMatchObject({ code: 'unsupported' });
+    expect(await fixture.run({ line: { remove: true, where: { n: 1 } } })).toEqual({ line: [null] });
   });
 
   if (insertReturns) {

@@ -94,13 +94,12 @@ describe.each(ENGINES)('%s', (engine) => {
     ]);
   });
 
-  test('a view is read and paged, and not written', async () => {
+  test('a view is read and paged', async () => {
     const { next } = await ask('known', { page: { size: 1 } });
     expect(await ask('known', { page: { size: 1, after: next } })).toMatchObject({
       rows: [{ id: 2, code: '1' }],
       next: null,
     });
-    expect(await fixture.refusal({ known: { add: { code: '3' } } })).toMatchObject({ code: 'unsupported' });
   });
 
   test("a trigger's own inserts do not disturb the ids, and its changes are returned", async () => {

@@ -9,7 +9,7 @@ const SCHEMA = `
   create table city (id {id}, name text);
   create table letter (id {id}, sender_id int references person (id), reader_id int references person (id));
   create table club (id {id});
-  create table visit (id {id}, person_id int references person (id), club_id int references club (id));
+  create table visit (id {id}, hours int, person_id int references person (id), club_id int references club (id));
   create table game (id {id});
   create table bet (id {id}, person_id int references person (id), won_id int references game (id), lost_id int references game (id));
   insert into person (name) values ('a'), ('b'); insert into city (name) values ('a');
@@ -36,13 +36,9 @@ describeOn(['sqlite'], 'hints about relations on %s', (engine) => {
     return (await declared.run({ person }).finally(declared.close)).person;
   }
 
-  test.each([
-    ['letter', [[1], [2]]],
-    ['club', [[1]]],
-  ])('under "with", each way to %s can be written as it is', async (name, expected) => {
-    const ways = objectsIn(await hintFor({ with: { [name]: {} } }));
-    const found = await Promise.all(ways.map((way) => gateway.ids('person', { with: { [name]: way } })));
-    expect(found.sort()).toEqual(expected);
+  test('under "with", a way through a table that is no junction can be written as it is', async () => {
+    const [club] = objectsIn(await hintFor({ with: { club: {} } }));
+    expect(await gateway.ids('person', { with: { club } })).toEqual([1]);
   });
 
   test('"on" is proposed under "with" for tables that nothing joins', async () => {
@@ -51,20 +47,21 @@ describeOn(['sqlite'], 'hints about relations on %s', (engine) => {
   });
 
   test.each(BY_NAME)('%s is sent to the configuration', async (_, use) => {
-    for (const name of ['letter', 'club', 'city'])
+    for (const name of ['club', 'city'])
       expect(await hintFor(use(name))).toContain('in the configuration, under tables.person.relations');
     expect(await hintFor(use('city'))).not.toContain('"on"');
   });
 
-  test.each(['letter', 'club'])('the configuration takes what is proposed for %s', async (name) => {
+  test('the configuration takes what is proposed', async () => {
     const [[, some], [, aggregate]] = BY_NAME;
-    const [relation] = objectsIn(await hintFor(some(name)));
+    const [relation] = objectsIn(await hintFor(some('club')));
     expect(await withRelation(relation, { ...some('named'), ...aggregate('named') })).toEqual([{ count: 1 }]);
   });
 
-  test('the configuration takes what is proposed for a nested write', async () => {
-    const [relation] = objectsIn(await hintFor({ add: { letter: { add: {} } } }));
-    expect(await withRelation(relation, { add: { named: { add: {} } } })).toEqual([3]);
+  test('a nested write takes a name that is proposed for it', async () => {
+    const [name] = (await hintFor({ fix: { id: 1, letter: { link: [1] } } }))!.match(/letter_by_\w+/)!;
+    const { person } = await gateway.run({ person: { fix: { id: 1, [name]: { link: [] } } } });
+    expect(person).toEqual([1]);
   });
 
   test('names are proposed where there are some', async () => {
@@ -72,6 +69,12 @@ describeOn(['sqlite'], 'hints about relations on %s', (engine) => {
     const names = JSON.parse(`[${/^Choose one: (.*)\.$/.exec(hint!)![1]}]`);
     expect(names.toSorted()).toEqual(['reader', 'sender']);
     for (const name of names) expect(await gateway.ids('letter', { order: { [name]: { id: 'asc' } } })).toEqual([1]);
+  });
+
+  test('the far side of each foreign key has a name to propose', async () => {
+    const names = JSON.parse(`[${/^Choose one: (.*)\.$/.exec((await hintFor({ with: { letter: {} } }))!)![1]}]`);
+    const found = await Promise.all(names.map((name) => gateway.ids('person', { where: { $some: { [name]: {} } } })));
+    expect(found.sort()).toEqual([[1], [2]]);
   });
 
   test('a junction with two ways is taken a step at a time', async () => {
@@ -96,29 +99,11 @@ describeOn(['sqlite'], 'hints about relations on %s', (engine) => {
   });
 });
 
-describeOn(['postgres', 'mysql'], 'a search without a key on %s', (engine) => {
-  const index =
-    engine === 'mysql'
-      ? 'fulltext index words on post (body)'
-      : "index on post using gin (to_tsvector('english', body))";
-  const schema = `create table post (id int, body text); insert into post values (1, 'apple'); create ${index}`;
-  const [bare, keyed] = [useFixture(engine, schema), useFixture(engine, schema, { tables: { post: { key: ['id'] } } })];
-
-  test('asks for the key, and works with it', async () => {
-    expect(await bare.refusal({ post: { search: 'apple' } })).toMatchObject({
-      code: 'unsupported',
-      message: 'A search needs a primary key, and "post" has none.',
-      hint: expect.stringContaining('tables.post.key'),
-    });
-    expect(await keyed.ids('post', { search: 'apple' })).toEqual([1]);
-  });
-});
-
 describe.each(ENGINES)('hints about dates on %s', (engine) => {
   const gateway = useFixture(engine, 'create table sale (id {id}, day date, at {datetime})');
 
   test.each([
-    ['day', '2024-03-05T00:00:00.000Z', '2024-03-05'],
+    ['day', '2024-03-05T00:00:01.000Z', '2024-03-05'],
     ['day', '2024-03-25 14:00', '2024-03-25'],
     ['day', '2024-25-03', '2024-03-25'],
     ['at', '2024-25-03T14:00:00Z', '2024-03-25T14:00:00Z'],

@@ -104,8 +104,10 @@ describe.each(ENGINES)('a junction beside a foreign key, on %s', (engine) => {
     expect(await owner()).toBe(2);
   });
 
-  test('is reached by its own name, as the hint says', async () => {
-    await club.run({ teams: { fix: { id: 1, teams_users: { add: [{ user_id: 2 }] } } } });
+  test('is reached by its long name, as the hint says', async () => {
+    const { hint } = await club.refusal({ teams: { fix: { id: 1, users: { link: [2] } } } });
+    expect(hint).toContain('use "users_via_teams_users"');
+    await club.run({ teams: { fix: { id: 1, users_via_teams_users: { link: [2] } } } });
     expect(await club.db.rows('select * from teams_users')).toEqual([{ team_id: 1, user_id: 2 }]);
   });
 });

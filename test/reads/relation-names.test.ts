@@ -43,6 +43,7 @@ describe.each(ENGINES)('%s', (engine) => {
     ['one of two junctions', 'boat', 1, 'cargo', { through: 'allowed' }, [{ id: 1 }, { id: 2 }]],
     ['a junction with a unique key', 'boat', 1, 'cargo', { through: 'carried' }, [{ id: 2 }]],
     ['a junction that repeats a pair', 'port', 1, 'cargo', { through: 'receipt' }, [{ id: 2 }]],
+    ['the same by its name', 'port', 1, 'cargo', {}, [{ id: 2 }]],
     ['the configuration, over a table', 'port', 2, 'receipt', {}, [{ id: 1 }, { id: 2 }]],
   ])('%s', async (_, table, id, name, read, expected) => {
     expect((await ferries.run(reading(table, id, name, read)))[table][name]).toEqual(expected);
@@ -50,9 +51,8 @@ describe.each(ENGINES)('%s', (engine) => {
 
   test.each([
     ['boat', 'port', 'ambiguous_relation', /"home".*"yard"|"yard".*"home"/],
-    ['port', 'boat', 'ambiguous_relation', /"on":\{"homeId":\["port","id"\]\}/],
-    ['boat', 'cargo', 'ambiguous_relation', /"through":"allowed"/],
-    ['port', 'cargo', 'unknown_relation', /"through":"receipt"/],
+    ['port', 'boat', 'ambiguous_relation', /"boat_by_home"/],
+    ['boat', 'cargo', 'ambiguous_relation', /"cargo_via_allowed"/],
     ['boat', 'Home', 'unknown_relation', /"home"/],
   ])('%s has no one %s', async (table, name, code, hint) => {
     expect(await ferries.refusal(reading(table, 1, name))).toMatchObject({

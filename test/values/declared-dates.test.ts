@@ -115,10 +115,10 @@ describeOn(['sqlite'], 'on %s', (engine) => {
 });
 
 describeOn(['postgres', 'mysql'], 'on %s', (engine) => {
-  test('a spelling cannot be declared', () =>
+  test('a spelling in text cannot be declared', () =>
     expect(
       openFixture(engine, 'create table entry (at int)', {
-        tables: { entry: { columns: { at: { stored: 'seconds' } } } },
+        tables: { entry: { columns: { at: { stored: 'iso' } } } },
       }),
-    ).rejects.toThrow('Only SQLite takes this setting.'));
+    ).rejects.toThrow('Only SQLite takes this spelling.'));
 });

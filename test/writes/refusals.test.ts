@@ -32,7 +32,7 @@ const REFUSALS: Record<string, [string, object, string?][]> = {
     ['machine.limit', { trash: true, where: { id: 101 }, limit: 1 }],
     ['machine.where', { fixOrAdd: { id: 101 }, where: { id: 101 } }],
     ['machine.by', { fixOrAdd: { hours: 1 }, by: ['hours'] }, '["id"]'],
-    ['machine.fix.deleted_at', lathe({ deleted_at: null })],
+    ['machine.fix.deleted_at', lathe({ deleted_at: '2024-01-01' })],
     ['machine.fix', { fix: {}, where: { id: 101 } }],
     ['machine.fix', { fix: { part: { add: { name: 'a' } } }, where: { id: 101 } }],
     ['machine.fix.part', lathe({ part: [{ name: 'a' }] }), '"add"'],
@@ -80,7 +80,7 @@ const REFUSALS: Record<string, [string, object, string?][]> = {
   unsupported: [
     ['bolt.trash', { trash: [] }, 'trash enable bolt'],
     ['busy_machine.add', { add: { name: 'a' } }],
-    ['jotting', { remove: true, where: { line: 'a' } }, 'key'],
+    ['jotting', { remove: [1] }, 'key'],
   ],
 };
 

@@ -85,7 +85,7 @@ export const BOARD: Description = {
     ),
     table('tag', { id: 'integer', label: 'text!' }),
     table('task_tag', { task_id: 'integer!', tag_id: 'integer!' }, { key: ['task_id', 'tag_id'] }),
-    table('log', { line: 'text?' }, { key: [], actions: ['read', 'add'] }),
+    table('log', { line: 'text?' }, { key: [], actions: ['read', 'add', 'fix'] }),
     table(
       'note',
       { id: 'integer', subject_type: 'text?', subject_id: 'integer?', steps: 'json?', tag_ids: 'json?' },

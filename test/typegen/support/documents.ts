@@ -255,6 +255,13 @@ export const WRITES: Valid[] = [
     },
     'number[]',
   ],
+  ['set', { task: { fix: { id: 1, tag: { set: [1] }, parent: { set: null } } } }, 'number[]'],
+  ['a row sent back', { task: { fix: { id: 1, name: 'a', deleted_at: null } } }, 'number[]'],
+  ['new rows in an upsert', { state: { fixOrAdd: [{ name: 'new' }, { id: null, name: 'newer' }] } }, 'number[]'],
+  ['skipExisting', { state: { add: { id: 1, name: 'a' }, skipExisting: true } }, 'number[]'],
+  ['values from a form', { sample: { fix: { id: 1, flag: 'true', day: '', ratio: '' } } }, 'number[]'],
+  ['delete forever', { task: { remove: [99], cascade: true, trashed: 'top' } }, 'number[]'],
+  ['a write by condition without a key', { log: { fix: { line: 'x' }, where: { line: 'y' } } }, 'null[]'],
   ['a composite id', { task_tag: { add: { task_id: 2, tag_id: 2 } } }, '{ task_id: number; tag_id: number }[]'],
   ['no key', { log: { add: [{ line: null }, {}] } }, 'null[]'],
   ['fix by id', { sample: { fix: [{ id: 1, big: { $inc: 1 }, facts: [{ any: 'thing' }] }], expect: 1 } }, 'number[]'],
@@ -349,7 +356,7 @@ export const MISSPELT: Wrong[] = [
   [{ state: { add: [{ name: 'a' }, { id: 5 }] } }, '"id":5'],
   [{ state: { add: { name: null } } }, 'name'],
   [{ task: { fix: [{ id: 1 }, { id: 2, nmae: 'a' }] } }, 'nmae'],
-  [{ task: { fix: { id: 1, deleted_at: null } } }, 'deleted_at'],
+  [{ task: { fix: { id: 1, tag: { sett: [1] } } } }, 'sett'],
   [{ state: { add: { name: 'a', task: { add: [{ name: 'a', nmae: 'a' }] } } } }, 'nmae'],
   [{ state: { add: { name: 'a', task: { unlink: [1] } } } }, 'unlink'],
   [{ state: { add: { name: 'a' }, returning: { include: ['nmae'] } } }, 'nmae'],
@@ -362,6 +369,7 @@ export const MISSPELT: Wrong[] = [
 
 /** These depend on other parts of the document, which the JSON Schema leaves to the server. */
 export const INCONSISTENT: Wrong[] = [
+  [{ task: { trash: [1], cascade: true } }, 'cascade'],
   [{ task: { order: { id: 'asc', nmae: 'asc' } } }, 'nmae'],
   [{ task: { order: [{ id: 'asc' }, { state: { id: 'asc', label: 'asc' } }] } }, 'label'],
   [{ task: { include: [{ count: '*', as: 'n' }], groupBy: ['nmae'] } }, 'nmae'],
