@@ -36,6 +36,15 @@ describe.each(ENGINES)("rows take each other's places on %s", (engine) => {
     expect(await positions(board)).toEqual(after);
   });
 
+  test('where the values differ only in case or by a space', async () => {
+    const [type, before] =
+      engine === 'mysql' ? ['varchar(9) collate utf8mb4_bin', ['a', 'A', 'á']] : ['varchar(9)', ['a', 'A', 'a ']];
+    const board = await open(cards(type, before));
+    const after = [before[1], before[2], before[0]];
+    await board.run({ card: { fix: to(...after) } });
+    expect(await positions(board)).toEqual(after);
+  });
+
   test('across lists, in an upsert and in a nested fix', async () => {
     const board = await open(cards('int not null', [1, 2]));
     await board.run({

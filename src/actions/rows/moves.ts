@@ -4,7 +4,7 @@ import type { OtherKey } from '../../catalog/stored-schema.js';
 import { storedRows } from '../../plan/write/look-ups.js';
 import { Increment, isPlain, type Value } from '../../plan/write/write-plan.js';
 import { storedToJson } from '../../values/codec.js';
-import type { ColumnType, Stored } from '../../values/column-type.js';
+import { type ColumnType, isNumeric, type Stored } from '../../values/column-type.js';
 import { type Digits, digitsOf, plainText } from '../../values/decimal-text.js';
 import { findRows } from './find-rows.js';
 import type { RowChange } from './row-change.js';
@@ -44,16 +44,33 @@ function valueAfter({ type }: Column, stored: Stored, value: Value | undefined):
   return isPlain(value) ? value : stored;
 }
 
-/** A collation may ignore case, accents and trailing spaces, and a wrong guess that two rows meet does no harm. */
-const loosely = (json: string): string =>
-  json
-    .normalize('NFD')
-    .replace(/\p{M}| +(?="$)/gu, '')
-    .toLowerCase();
+const trimmed = (json: string): string => json.replace(/(?<! ) +(?="$)/, '');
+const lowered = (json: string): string => json.toLowerCase();
+const withoutAccents = (json: string): string => json.normalize('NFD').replace(/\p{M}/gu, '');
 
-function placeOf({ columns, equalNulls }: UniqueKey, values: Move['after']): string | undefined {
-  if (columns.some((column) => values.get(column) === null && !equalNulls?.includes(column))) return undefined;
-  return columns.map((column) => loosely(storedToJson(column.codec, values.get(column)))).join();
+/** What a collation may take for equal. A wrong guess that two rows meet only makes one of them step aside. */
+const FOLDS: readonly ((json: string) => string)[] = [
+  trimmed,
+  lowered,
+  (json) => lowered(trimmed(json)),
+  (json) => withoutAccents(lowered(trimmed(json))),
+];
+
+/** Answers a function that finds the rows which hold the place that some values would take. */
+function holdersUnder({ columns, equalNulls }: UniqueKey, moves: readonly Move[]): (values: Move['after']) => Move[] {
+  const finder = (fold: (json: string) => string): ((values: Move['after']) => Move | undefined) => {
+    const placeOf = (values: Move['after']): string =>
+      columns.map((column) => fold(storedToJson(column.codec, values.get(column)))).join();
+    const holders = new Map(moves.map((move) => [placeOf(move.before), move]));
+    return (values) => holders.get(placeOf(values));
+  };
+  const exactly = finder((json) => json);
+  const loosely = columns.some(({ type }) => !isNumeric(type)) ? FOLDS.map(finder) : [];
+  return (values) => {
+    if (columns.some((column) => values.get(column) === null && !equalNulls?.includes(column))) return [];
+    const holder = exactly(values);
+    return holder ? [holder] : loosely.flatMap((find) => find(values) ?? []);
+  };
 }
 
 export const isChanged = (column: Column, { before, after }: Move): boolean =>
@@ -82,11 +99,11 @@ export async function movesOf(
   });
   const contested = keys.filter((key) => {
     const moving = moves.filter((move) => key.columns.some((column) => isChanged(column, move)));
-    const holders = new Map(moving.map((move) => [placeOf(key, move.before), move]));
-    holders.delete(undefined);
+    const holdersOf = holdersUnder(key, moving);
     const waiting = moving.filter((move) => {
-      const holder = holders.get(placeOf(key, move.after));
-      return holder && holder !== move && move.waitsFor.add(holder);
+      const others = holdersOf(move.after).filter((holder) => holder !== move);
+      for (const holder of others) move.waitsFor.add(holder);
+      return others.length > 0;
     });
     return waiting.length > 0;
   });
