@@ -170,6 +170,14 @@ describe.each(ENGINES)('on %s', (engine) => {
     });
   });
 
+  test('a link is refused under a live row that another program has left in a sealed project', async () => {
+    const board = await open(`${BOARD}; update project set deleted_at = ${OLD} where id = 2`, tablesWith(true));
+    expect(await board.refusal({ task: { fix: { id: 4, note: { link: [1] } } } })).toMatchObject({
+      code: 'conflict',
+      path: ['task', 'fix', 'note', 'link', 0],
+    });
+  });
+
   test('a sealed project takes no live row at any depth', async () => {
     const { run, refusal } = await open(BOARD, tablesWith(true));
     await run({ project: { trash: [1] } });

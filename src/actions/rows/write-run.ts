@@ -35,7 +35,9 @@ export function startWrite(run: Run, { action, answer, bindings, searchBin, doub
 
 /** Called before any existing row changes, so that a new row that breaks its rule cannot be what gives access to it. */
 export async function runWhatWaits({ waitingChecks, waitingLinks }: WriteRun): Promise<void> {
-  for (const work of [...waitingChecks.splice(0), ...waitingLinks.splice(0)]) await work();
+  // A link may leave a check of its own.
+  while (waitingChecks.length || waitingLinks.length)
+    for (const work of [...waitingChecks.splice(0), ...waitingLinks.splice(0)]) await work();
 }
 
 /** After an error has ended the transaction: begins another as the same caller, to look for the cause. */

@@ -91,19 +91,12 @@ export class Store {
         }),
       );
     const together = updates.map(({ row }) => row);
-    const ways = cascadesInto(this.schema, table);
-    const staying = updates.filter(({ row, changes }) =>
-      ways.every(({ far }) => !(far in changes) || changes[far] === row[far]),
-    );
     for (const { row, changes } of updates)
       this.assign(table, row, { ...changes, ...this.schema[table].stamps?.fix }, together);
     for (const { child, name, value } of followers) child[name] = value;
-    for (const update of updates) {
-      // A row that is put where it was may go unchecked.
-      if (staying.includes(update) && ways.some(({ far }) => far in update.changes))
-        this.arrivals.push({ table, row: update.row, wasSealed: false });
-      else if (!staying.includes(update)) this.noteArrival(table, update.row);
-    }
+    // A part of the id only finds the row.
+    const ways = cascadesInto(this.schema, table).filter(({ far }) => !this.schema[table].key.includes(far));
+    for (const { row, changes } of updates) if (ways.some(({ far }) => far in changes)) this.noteArrival(table, row);
   }
 
   private isUnderSeal(table: string, start: Row) {

@@ -301,6 +301,8 @@ export class Writer {
       return () => {
         const rows = this.pick(table, input, store.reader.matching(table, {}));
         if (rows.length < input.length) store.faults.add('conflict');
+        // The order among relations is open, so the link may find a row that is added under another name.
+        if (rows.length < input.length && this.schema[table].key.includes(far)) store.risks.add('invalid_document');
         rows.forEach(link);
       };
     }
