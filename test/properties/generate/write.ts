@@ -85,6 +85,7 @@ class WriteGenerator {
         dice.oneOf(
           () => this.swap(),
           () => this.deleteForever(),
+          () => this.besideJunction(),
         ),
     );
     const name = drawTable(source);
@@ -156,6 +157,19 @@ class WriteGenerator {
       stored: this.stored(name, { id }),
     });
     this.put(name, { fix: { id, code: this.cell(name, 'code', true), [key]: nested } });
+  }
+
+  /** A nested write under a name that both a foreign key and a junction would take. */
+  private besideJunction() {
+    const choices = Object.entries(this.writable).flatMap(([name, table]) =>
+      relationsOf({ ...this.source, specials: false }, table).flatMap(([key, relation]) =>
+        relation.hidesJunction && !relation.many ? [{ name, key, relation }] : [],
+      ),
+    );
+    if (!choices.length) return void this.alongRelation();
+    const { name, key, relation } = this.dice.pick(choices);
+    const [[id], linked] = [this.ids(name, undefined, 1), this.ids(relation.table, undefined, 1)];
+    this.put(name, { fix: { id, [key]: { link: this.dice.chance(0.7) ? linked : linked[0] } } });
   }
 
   /** Rows pass the values of a unique column on in a ring. */
