@@ -6,7 +6,6 @@ import { rowEncoderOf } from './answer/row-encoder.js';
 import { finishWrite } from './answer/written-rows.js';
 import { findRows, type StoredRow } from './rows/find-rows.js';
 import { checkIdsStayed } from './rows/fixed-ids.js';
-import { keysAtStake } from './rows/moves.js';
 import { withNestedWrites } from './rows/nested-writes.js';
 import {
   checkRule,
@@ -26,13 +25,8 @@ import type { WriteStep } from './step.js';
 const MOST_ROWS_WITH_RIDERS = 100;
 
 /** Has all that is read after the UPDATE sent in its round trip: the check of the rule, `returning`, the next keys. */
-function sendReadsAlong(
-  run: WriteRun,
-  { saving, nested, answer, rows }: WriteStep<FixPlan>,
-  keys: readonly Tuple[],
-): void {
-  const mayReorder = keys.length > 1 && keysAtStake(saving.table, rows).length > 0;
-  const hasOtherWork = nested.length > 0 || saving.validate !== undefined || saving.seal !== undefined || mayReorder;
+function sendReadsAlong(run: WriteRun, { saving, nested, answer }: WriteStep<FixPlan>, keys: readonly Tuple[]): void {
+  const hasOtherWork = nested.length > 0 || saving.validate !== undefined || saving.seal !== undefined;
   if (!run.session.pipelines || hasOtherWork || !keys.length || keys.length > MOST_ROWS_WITH_RIDERS) return;
   const bindings = { inputs: run.inputs, keys };
   const { returning } = answer;

@@ -135,6 +135,11 @@ export class Session {
     this.riders = { statements, bytes };
   }
 
+  /** Takes back what was to go behind the next statement. */
+  dropRiders(): void {
+    this.riders = undefined;
+  }
+
   /** Has the transaction committed behind the next statement, if that is safe. Nothing may fail after it. */
   commitAlong(): void {
     if (this.held().connection.mayCommitAlong?.()) this.riders = { statements: [COMMIT], bytes: Infinity };

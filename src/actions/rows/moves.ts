@@ -22,7 +22,7 @@ export interface Move {
 export type UniqueKey = Pick<OtherKey<Column>, 'columns' | 'equalNulls'>;
 
 /** The unique keys, besides the id, of which the rows change a column. */
-export function keysAtStake(table: Table, changes: readonly Pick<RowChange, 'values'>[]): UniqueKey[] {
+export function keysAtStake(table: Table, changes: readonly RowChange[]): UniqueKey[] {
   const keys = [...table.uniqueKeys.map((columns) => ({ columns })), ...table.otherKeys];
   const isMoved = (column: Column): boolean =>
     !table.key.includes(column) && changes.some(({ values }) => values.has(column));

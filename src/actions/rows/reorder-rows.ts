@@ -174,8 +174,11 @@ function cannotStepAside({ view }: WriteRun, table: Table, keys: readonly Unique
 
 /** `updateRows`, for rows that may take each other's places under a unique key. */
 export async function updateInAnyOrder(run: WriteRun, table: Table, changes: readonly RowChange[]): Promise<void> {
+  if (changes.length < 2) return updateRows(run, table, changes);
   const keys = keysAtStake(table, changes).filter(({ columns }) => maySelect(table, columns, run.databaseRole));
-  if (!keys.length || changes.length < 2) return updateRows(run, table, changes);
+  if (!keys.length) return updateRows(run, table, changes);
+  // They would ride behind the savepoint, and so find the rows unchanged.
+  run.session.dropRiders();
   run.tally.count('rowsWritten', changes.length, run.path);
   await runWhatWaits(run);
   await run.session.command(['savepoint reordering']);
