@@ -1,5 +1,6 @@
 // The tables that a document has read and written, so that a write wakes only the live reads that it can change.
 import type { Column, Table } from '../catalog/catalog.js';
+import { reachableFrom } from '../catalog/reachable.js';
 import type { Tables } from '../pipeline.js';
 import type { Level } from '../plan/read/level.js';
 import { partsWithin } from '../plan/walk.js';
@@ -54,8 +55,7 @@ export class Touched {
 
   /** Foreign keys may pass the change on, by any number of steps. */
   removed(table: Table): void {
-    const reached = new Set([table]);
-    for (const { referencedBy } of reached) for (const key of referencedBy) reached.add(key.table);
+    const reached = reachableFrom(table, ({ referencedBy }) => referencedBy.map((key) => key.table));
     for (const each of reached) this.added(each);
   }
 

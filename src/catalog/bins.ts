@@ -7,6 +7,7 @@ import { isUnixTime } from '../values/declared-dates.js';
 import type { Bin, CascadeParent, Catalog, Column, Table } from './catalog.js';
 import type { DraftTable } from './draft-table.js';
 import { lookUp } from './look-up.js';
+import { reachableFrom } from './reachable.js';
 import { relationsOf } from './relation-names.js';
 import { EVERYTHING, reversed } from './relations.js';
 
@@ -137,9 +138,8 @@ export function attachBins(
 
 /** The ways up from a table's rows that end at a sealed table, in any number of steps. */
 export function waysToSealed({ bin }: Table): CascadeParent[] {
-  return (bin?.cascadesFrom ?? []).filter(({ target }) => {
-    const above = new Set([target]);
-    for (const table of above) for (const parent of table.bin?.cascadesFrom ?? []) above.add(parent.target);
-    return [...above].some((table) => table.bin?.isSealed);
-  });
+  const parentsOf = (table: Table): Table[] => (table.bin?.cascadesFrom ?? []).map(({ target }) => target);
+  return (bin?.cascadesFrom ?? []).filter(({ target }) =>
+    [...reachableFrom(target, parentsOf)].some((table) => table.bin?.isSealed),
+  );
 }

@@ -1,5 +1,6 @@
 // The plans of `trash` and `restore`.
 import type { Column, ColumnsRelation, Table } from '../../catalog/catalog.js';
+import { reachableFrom } from '../../catalog/reachable.js';
 import type { Path } from '../../errors.js';
 import { openTable } from '../open-table.js';
 import type { Planner } from '../planner.js';
@@ -72,8 +73,7 @@ export interface Selection {
 
 /** The tables that a cascade may reach, with what the action stamps in each. */
 function stampsAlong(planning: WritePlanning, root: Table, action: 'trash' | 'restore'): Map<Table, Values> {
-  const tables = new Set([root]);
-  for (const table of tables) for (const { target } of childrenOf(planning.planner, table)) tables.add(target);
+  const tables = reachableFrom(root, (table) => childrenOf(planning.planner, table).map(({ target }) => target));
   return new Map([...tables].map((table) => [table, stampsOf(planning, table, action)]));
 }
 

@@ -8,6 +8,7 @@ import {
   selfKeys,
   type Table,
 } from '../../catalog/catalog.js';
+import { reachableFrom } from '../../catalog/reachable.js';
 import { columnsRelation, junctionsOf } from '../../catalog/relations.js';
 import type { Path } from '../../errors.js';
 import { ruleCondition, trashCondition } from '../open-table.js';
@@ -46,8 +47,7 @@ const columnsNeeded = (planner: Planner, table: Table): Column[] => [
 function planBelow(planning: WritePlanning, root: Table, path: Path): Below {
   const { planner } = planning;
   const owner = planner.unrestricted();
-  const goingAlong = new Set([root]);
-  for (const table of goingAlong) for (const [{ target }] of waysDown(table)) goingAlong.add(target);
+  const goingAlong = reachableFrom(root, (table) => waysDown(table).map(([{ target }]) => target));
   const planned = new Map([...goingAlong].map((table) => [table, [] as Below[number][]]));
 
   for (const [table, below] of planned) {
