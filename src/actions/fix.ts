@@ -26,7 +26,7 @@ const MOST_ROWS_WITH_RIDERS = 100;
 
 /** Has all that is read after the UPDATE sent in its round trip: the check of the rule, `returning`, the next keys. */
 function sendReadsAlong(run: WriteRun, { saving, nested, answer }: WriteStep<FixPlan>, keys: readonly Tuple[]): void {
-  const hasOtherWork = nested.length > 0 || saving.validate !== undefined || saving.seal !== undefined;
+  const hasOtherWork = nested.length > 0 || Boolean(saving.validate ?? saving.seal ?? saving.patching);
   if (!run.session.pipelines || hasOtherWork || !keys.length || keys.length > MOST_ROWS_WITH_RIDERS) return;
   const bindings = { inputs: run.inputs, keys };
   const { returning } = answer;
@@ -46,7 +46,8 @@ function needsNoLook(run: WriteRun, { find, rows, isConditional, by, nested, sav
     !table.diverts.updates && !table.hasSideEffects && !table.privileges.size && table.rowId === table.key;
   const isPlainChange = Boolean(values?.size) && !table.key.some((column) => values?.has(column));
   const answersKeys = run.session.pipelines && run.rendering.syntax.updatedTable !== undefined;
-  return answersKeys && isPlainTable && isPlainChange && !nested.length && !saving.validate && !compared.length;
+  const needsValues = Boolean(saving.validate ?? saving.patching) || compared.length > 0;
+  return answersKeys && isPlainTable && isPlainChange && !nested.length && !needsValues;
 }
 
 async function fixAtOnce(run: WriteRun, step: WriteStep<FixPlan>): Promise<RowToSave[]> {

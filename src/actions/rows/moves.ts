@@ -5,7 +5,8 @@ import { storedRows } from '../../plan/write/look-ups.js';
 import { Increment, isPlain, type Value } from '../../plan/write/write-plan.js';
 import { storedToJson } from '../../values/codec.js';
 import { type ColumnType, isNumeric, type Stored } from '../../values/column-type.js';
-import { type Digits, digitsOf, plainText } from '../../values/decimal-text.js';
+import { decimalSum } from '../../values/decimal-sum.js';
+import { digitsOf, plainText } from '../../values/decimal-text.js';
 import { findRows } from './find-rows.js';
 import type { RowChange } from './row-change.js';
 import type { WriteRun } from './write-run.js';
@@ -32,11 +33,8 @@ export function keysAtStake(table: Table, changes: readonly RowChange[]): Unique
 function incremented({ kind }: ColumnType, stored: Stored, amount: NonNullable<Stored>): Stored {
   const [one, other] = [digitsOf(stored), digitsOf(amount)];
   if (kind === 'float' || !one || !other) return stored === null ? null : Number(stored) + Number(amount);
-  const places = Math.max(one.fraction.length, other.fraction.length);
-  const scaled = ({ negative, whole, fraction }: Digits): bigint =>
-    BigInt(`${negative ? '-' : ''}0${whole}${fraction.padEnd(places, '0')}`);
-  const total = scaled(one) + scaled(other);
-  return places ? plainText(digitsOf(`${total}e-${places}`) as Digits) : total;
+  const total = plainText(decimalSum(one, other));
+  return one.fraction || other.fraction ? total : BigInt(total);
 }
 
 function valueAfter({ type }: Column, stored: Stored, value: Value | undefined): Stored {

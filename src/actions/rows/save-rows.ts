@@ -6,6 +6,7 @@ import { validationFailed } from '../../plan/write/planning.js';
 import { repeatedId } from '../../plan/write/values.js';
 import { AS_STORED, type Finder, type GivenRow, type SavePlan, type Values } from '../../plan/write/write-plan.js';
 import type { Stored } from '../../values/column-type.js';
+import { applyPatches } from './apply-patches.js';
 import { checkSeal } from './check-seal.js';
 import { distinct, findRows, keysThatMatch, type StoredRow } from './find-rows.js';
 import { changedIdPart, idWouldChange } from './fixed-ids.js';
@@ -142,6 +143,7 @@ export async function saveRows(run: WriteRun, saving: SavePlan, items: readonly 
     await insertRows(run, table, items);
     if (withinRule) run.waitingChecks.push(() => checkRule(run, withinRule, items));
   } else {
+    if (saving.patching) await applyPatches(run, saving.patching, items);
     for (const item of items) item.values = changesOf(run, table, item);
     await updateInAnyOrder(run, table, items);
     if (withinRule) await checkRule(run, withinRule, items);

@@ -10,6 +10,7 @@ import { isEmptyField } from '../../values/forms.js';
 import { findRelation } from '../find-relation.js';
 import { invalid, unknownColumn } from '../refusals.js';
 import { operandOf, PENDING } from '../slots.js';
+import { columnBefore, patchOf } from './json-paths.js';
 import type { WritePlanning } from './planning.js';
 import { CellReader } from './sent-back.js';
 import { idFrom, idPart, resolved } from './values.js';
@@ -120,9 +121,23 @@ export function* parseRows(
     return !by?.columns.includes(column) || (action === 'fixOrAdd' && !column.generated);
   };
 
+  /** For a key that is no column and no relation, and so has to be a path. */
+  const jsonColumnOf = (name: string, path: Path): Column => {
+    const column = columnBefore(access, name);
+    if (column?.type.kind === 'json' && action !== 'add') return column;
+    const unknown = unknownColumn(table, name, [...known.keys(), ...offeredNames(relations)], [...path, name]);
+    if (!column) throw unknown;
+    const hint =
+      column.type.kind === 'json'
+        ? `A new row takes no path, so give the whole of ${quoted(column.name)}.`
+        : `A path leads into a JSON column, which ${quoted(column.name)} is not.`;
+    throw new CosmicError(unknown.code, unknown.message, { path: unknown.path, hint: unknown.hint ?? hint });
+  };
+
   const parse = ({ value: object, path, owner }: Given): DraftRow => {
     if (!isObject(object)) throw invalid('Expected a row, as an object.', path);
     const row: Writable<DraftRow> = { path, owner, values: NO_VALUES, id: NO_ID, sentBack: undefined };
+    let paths: Map<Column, string[]> | undefined;
     for (const name of Object.keys(object)) {
       const column = known.get(name);
       const value = object[name];
@@ -131,11 +146,15 @@ export function* parseRows(
         if (!nested.has(relation)) nested.set(relation, []);
         nested.get(relation)?.push({ value, path: [...path, name], owner: row });
       } else if (!column) {
-        throw unknownColumn(table, name, [...known.keys(), ...offeredNames(relations)], [...path, name]);
+        const json = jsonColumnOf(name, path);
+        paths ??= new Map();
+        if (!paths.has(json)) paths.set(json, []);
+        paths.get(json)?.push(name);
       } else if (isWritten(column, value)) {
         cells.read(column, value, path);
       }
     }
+    for (const [column, keys] of paths ?? []) cells.values.set(column, patchOf(planning, column, object, keys, path));
     row.values = cells.values.take();
     row.sentBack = cells.takeSentBack();
     if (by) row.id = idOf(planning, table, object, path, form);

@@ -4,6 +4,7 @@ import { type Column, type Table, trashColumnOf } from '../../catalog/catalog.js
 import type { Path } from '../../errors.js';
 import { isObject } from '../../language/json-value.js';
 import type { Work } from '../../turns.js';
+import { JsonPatch } from '../../values/json-patch.js';
 import { ruleCondition } from '../open-table.js';
 import { invalid } from '../refusals.js';
 import { tableScope } from '../scope.js';
@@ -32,6 +33,7 @@ function* changesOf(planning: WritePlanning, { access, path }: Site, given: unkn
   if (nested.size) throw noKey(access, path);
   if (!own.size) throw invalid('"fix" names no column to change.', path);
   const values = rowCompleter(planning, access, 'fix', path)(own, path);
+  for (const value of values.values()) if (value instanceof JsonPatch) throw noKey(access, value.path);
   const validator = planning.validators.get(access.table);
   const isIncrement = [...values.values()].some((value) => value instanceof Increment);
   if (validator && (validator.crossesColumns || isIncrement)) throw noKey(access, path);

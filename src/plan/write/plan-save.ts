@@ -7,12 +7,13 @@ import { openTable } from '../open-table.js';
 import { requireGrant, unsupported } from '../refusals.js';
 import { PENDING } from '../slots.js';
 import { byStoredKey, finderOf, type FinderOptions } from './finders.js';
+import { planPatching } from './plan-patching.js';
 import { planSeal } from './plan-seal.js';
 import { mayUse, noKey, type WritePlanning } from './planning.js';
 import { sentBackColumns } from './sent-back.js';
 import { stamper } from './stamps.js';
 import { setValues } from './values.js';
-import { type GivenRow, Increment, isPlain, type SavePlan, type Value, type Values } from './write-plan.js';
+import { type GivenRow, isPlain, isRelative, type SavePlan, type Value, type Values } from './write-plan.js';
 
 type Action = SavePlan['action'];
 
@@ -84,7 +85,7 @@ export function rowCompleter(
 }
 
 const isComputed = ({ values }: GivenRow): boolean =>
-  [...values.values()].some((value) => value === PENDING || value instanceof Increment);
+  [...values.values()].some((value) => value === PENDING || isRelative(value));
 
 /** `needed` are the columns whose stored values nested writes will link by. */
 export function planSaving(
@@ -118,6 +119,7 @@ export function planSaving(
     storedColumns,
     isLinked: needed.length > 0,
     seal: planSeal(planner, table, path),
+    patching: action === 'fix' ? planPatching(planning, access, rows, path) : undefined,
     withinRule: allowed ? finderOf(planner, allowed, 'none') : undefined,
     validate: validatesStored
       ? (row, after, before) => validator.checkStored(access, row, storedColumns, after, before)

@@ -1,11 +1,13 @@
-import type { MatchKey } from '../../catalog/catalog.js';
+import type { Column, MatchKey } from '../../catalog/catalog.js';
 import type { ErrorDetail } from '../../errors.js';
 import type { GrantedAction } from '../../settings.js';
 import type { Work } from '../../turns.js';
+import { JsonPatch } from '../../values/json-patch.js';
 import { ALREADY_REACHED, ruleCondition, trashCondition } from '../open-table.js';
 import { requireGrant } from '../refusals.js';
 import { PENDING } from '../slots.js';
 import { byMatchKey, finderOf, flag, openWhole } from './finders.js';
+import { patchedValue } from './json-paths.js';
 import { revealsOwnValues } from './link-grants.js';
 import { type Given, parseRows } from './parse-rows.js';
 import { linkColumnsOf, type Site } from './plan-changes.js';
@@ -13,7 +15,14 @@ import { planNested } from './plan-nested.js';
 import { comparisonFor, planSaving, rowCompleter } from './plan-save.js';
 import { validationFailed, type WritePlanning } from './planning.js';
 import { checkNoRepeats, setValues } from './values.js';
-import { type FixOrAddPlan, type GivenRow, Increment, type Values } from './write-plan.js';
+import { type FixOrAddPlan, type GivenRow, Increment, type Value, type Values } from './write-plan.js';
+
+/** An increment counts from zero, and paths start from an empty object. Those that only unset leave the column out. */
+function inNewRow([column, value]: [Column, Value]): [Column, Value][] {
+  if (!(value instanceof JsonPatch)) return [[column, value instanceof Increment ? value.amount : value]];
+  const made = patchedValue(column, value, null);
+  return made === null ? [] : [[column, made]];
+}
 
 export function* planFixOrAdd(
   planning: WritePlanning,
@@ -78,7 +87,6 @@ export function* planFixOrAdd(
         );
         completed.set(row, new Map([...pendingId, ...toFix(new Map(changes), row.path)]));
       }
-      // In a new row an increment counts from zero.
       for (const row of missing) {
         completed.set(
           row,
@@ -86,7 +94,7 @@ export function* planFixOrAdd(
             new Map(
               [...row.values]
                 .filter(([column, value]) => value !== null || !access.table.stamps.add?.has(column))
-                .map(([column, value]) => [column, value instanceof Increment ? value.amount : value]),
+                .flatMap(inNewRow),
             ),
             row.path,
           ),

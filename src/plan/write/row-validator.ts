@@ -6,7 +6,7 @@ import { pointerKeys } from '../../language/json-pointer.js';
 import { type JsonObject, keysOf } from '../../language/json-value.js';
 import { isNumeric, type Stored } from '../../values/column-type.js';
 import { operandOf, PENDING } from '../slots.js';
-import { type GivenRow, Increment, type Values } from './write-plan.js';
+import { type GivenRow, isRelative, type Values } from './write-plan.js';
 
 /** Rules see a value as it would be read back, so that `"5"` cannot slip past a `minimum`. */
 function asRead(column: Column, stored: Stored): unknown {
@@ -45,7 +45,7 @@ export class RowValidator {
   /** The failures that are certain from the document's values alone, before anything is written. */
   checkGiven(access: TableAccess, path: Path, values: Values, isNew: boolean): ErrorDetail[] {
     const unknown = new Set(
-      [...values].filter(([, value]) => value === PENDING || value instanceof Increment).map(([column]) => column.name),
+      [...values].filter(([, value]) => value === PENDING || isRelative(value)).map(([column]) => column.name),
     );
     const given = [...values].filter(([column]) => !unknown.has(column.name)) as [Column, Stored][];
     const awaitsDefault = (column: Column): boolean =>

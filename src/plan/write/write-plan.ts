@@ -2,6 +2,7 @@
 import type { Column, ColumnsRelation, JunctionRelation, MatchKey, Table } from '../../catalog/catalog.js';
 import type { ErrorDetail, Path } from '../../errors.js';
 import type { Stored } from '../../values/column-type.js';
+import { JsonPatch } from '../../values/json-patch.js';
 import type { Bindings, Condition, Expression, Rows, Select } from '../query.js';
 import type { Level } from '../read/level.js';
 import type { Opened } from '../scope.js';
@@ -16,10 +17,14 @@ export const AS_STORED = Symbol('as stored');
 export const COLUMN_DEFAULT = Symbol('default');
 
 /** `PENDING` is a `$ref` that is not known yet, or a key that a nested write will fill in. */
-export type Value = Stored | Increment | typeof PENDING | typeof AS_STORED | typeof COLUMN_DEFAULT;
+export type Value = Stored | Increment | JsonPatch | typeof PENDING | typeof AS_STORED | typeof COLUMN_DEFAULT;
+
+/** Whether what is written depends on what is stored. */
+export const isRelative = (value: Value): value is Increment | JsonPatch =>
+  value instanceof Increment || value instanceof JsonPatch;
 
 export const isPlain = (value: Value | undefined): value is Stored =>
-  value !== undefined && typeof value !== 'symbol' && !(value instanceof Increment);
+  value !== undefined && typeof value !== 'symbol' && !isRelative(value);
 
 /** A row's values by column. A `Map` fits, and so does the leaner form in `row-values.ts`. */
 export interface Values extends Iterable<[Column, Value]> {
@@ -80,6 +85,8 @@ export interface SavePlan {
   /** Whether nested writes link by the rows. */
   readonly isLinked: boolean;
   readonly seal?: Seal;
+  /** Set if rows hold paths into JSON columns. See `planPatching`. */
+  readonly patching?: Finder;
   /** Checks the stored row against the table's `validate` schema, where the given values alone cannot tell. */
   readonly validate?: (row: GivenRow, after: readonly Stored[], before?: readonly Stored[]) => ErrorDetail[];
 }
