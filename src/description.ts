@@ -26,12 +26,16 @@ export interface TypeDescription {
   readonly maxLength?: number;
   readonly labels?: readonly string[];
   readonly element?: TypeDescription;
+  /** A PostgreSQL range, whose kind is `other`. */
+  readonly range?: true;
 }
 
 export interface ColumnDescription extends TypeDescription {
   readonly name: string;
   readonly nullable: boolean;
   readonly read: boolean;
+  /** The role reads it as null on some rows, so it counts as nullable. */
+  readonly masked?: true;
   readonly add: boolean;
   readonly fix: boolean;
   /** The gateway fills it in where a new row leaves it out or gives null. */
@@ -69,6 +73,8 @@ export interface TableDescription {
   readonly trashColumn?: string;
   readonly searchable: boolean;
   readonly columns: readonly ColumnDescription[];
+  /** Read-only columns that may be null, and are answered only when included. */
+  readonly computed?: readonly (TypeDescription & { readonly name: string })[];
   readonly relations: readonly RelationDescription[];
   readonly args?: readonly (TypeDescription & { readonly name: string; readonly required: boolean })[];
 }
@@ -94,6 +100,8 @@ export interface Description {
   readonly role?: string;
   readonly timezone: string;
   readonly debug: boolean;
+  /** Present if the role may use neither aggregates nor the totals of pages. */
+  readonly aggregates?: false;
   readonly tables: readonly TableDescription[];
   readonly queries: readonly QueryDescription[];
   /** Beyond the built-in ones. A database function's result is known; a registered modifier's is not. */

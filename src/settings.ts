@@ -96,6 +96,15 @@ export interface ColumnConfig {
   readonly stored?: 'text' | 'iso' | 'seconds' | 'milliseconds';
 }
 
+/** The kinds of value that a computed column's own SQL may give. */
+type ComputedKind = 'integer' | 'decimal' | 'float' | 'boolean' | 'text' | 'uuid' | 'date' | 'datetime' | 'json';
+
+export interface SqlComputedConfig {
+  /** An SQL expression over the table's columns, or one for each kind of database. */
+  readonly sql: string | Partial<Readonly<Record<DatabaseKind, string>>>;
+  readonly type: ComputedKind;
+}
+
 export type StampedAction = 'add' | 'fix' | 'trash' | 'restore';
 
 /** For each action: column → a value, `{$now: true}`, `{$claim: name}` or `{$uuid: 4 or 7}`. */
@@ -113,6 +122,8 @@ interface TrashConfig {
 
 export interface TableConfig {
   readonly columns?: Readonly<Record<string, ColumnConfig>>;
+  /** Read-only columns: each a path or an expression as in `include`, or SQL. */
+  readonly computed?: Readonly<Record<string, string | SqlComputedConfig | JsonObject>>;
   /** The key of a view, or of a table that declares none. */
   readonly key?: readonly string[];
   /** Foreign keys that the database lacks: column → `table`, or `table.column`. */
@@ -166,6 +177,8 @@ interface ActionGrantConfig {
   readonly columns?: readonly string[];
   /** Column → a value, `{$claim}` or `{$now}`. For `add` and `fix`. */
   readonly set?: JsonObject;
+  /** Column → a filter. On the rows that fail it, the column is null. For `read`. */
+  readonly masks?: Readonly<Record<string, JsonObject>>;
 }
 
 export type GrantedAction = 'read' | 'add' | 'fix' | 'trash' | 'restore' | 'remove';
@@ -181,6 +194,8 @@ export interface RoleConfig {
   readonly queries?: readonly string[];
   readonly namedOnly?: boolean;
   readonly debug?: boolean;
+  /** `false` refuses aggregates and the totals of pages. */
+  readonly aggregates?: boolean;
   readonly limits?: RoleLimits;
   /** With `rowLevelSecurity`, the PostgreSQL role that this role's documents run as. */
   readonly databaseRole?: string;

@@ -5,6 +5,7 @@ import { INTEGER } from '../values/column-type.js';
 import { attachBins } from './bins.js';
 import { type Catalog, type Column, columnBySqlName, IDEMPOTENCY_TABLE, type ScalarFunction } from './catalog.js';
 import { withDeclaredColumns } from './declared-columns.js';
+import { declareComputed } from './declared-computed.js';
 import { declareKey, declareReferences, findStandInKey } from './declared-keys.js';
 import { declareRelations } from './declared-relations.js';
 import { type DraftTable, draftTable } from './draft-table.js';
@@ -163,6 +164,7 @@ export function buildCatalog(schema: StoredSchema, config: Config, values: Value
     ...settings,
   }));
   for (const { table, key } of configured) if (key) declareKey(table, key);
+  for (const { table, computed = {} } of configured) declareComputed(table, computed);
   for (const table of places.values()) findStandInKey(table);
   for (const { table, references = {} } of configured) declareReferences(table, references, tables);
   for (const table of functionTables) {

@@ -1,5 +1,6 @@
 import type { Path } from '../errors.js';
-import type { Config, StampedAction } from '../settings.js';
+import type { Included } from '../language/document.js';
+import type { Config, SqlComputedConfig, StampedAction } from '../settings.js';
 import type { Codec, ValueContext } from '../values/codec.js';
 import type { ColumnType, Stored } from '../values/column-type.js';
 import type { Diversions, Index, OtherKey, Privileges, SearchIndex, StoredColumn } from './stored-schema.js';
@@ -23,6 +24,14 @@ export interface Column extends StoredColumn {
   readonly sqlName: string;
   readonly codec: Codec;
 }
+
+/** A read-only column that the table does not store. `path` is its place in the configuration. */
+export type Computed = { readonly name: string } & (
+  | { readonly kind: 'expression'; readonly expression: Included; readonly path: Path }
+  | { readonly kind: 'sql'; readonly sql: SqlComputedConfig['sql']; readonly type: ColumnType; readonly path: Path }
+  /** A function of the database that takes the whole row. */
+  | { readonly kind: 'function'; readonly function: ScalarFunction }
+);
 
 export interface ForeignKey {
   readonly table: Table;
@@ -83,6 +92,8 @@ export interface Table extends SqlName {
   /** By database role, with the connection's own user under `undefined`. See `privilegesOn`. */
   readonly privileges: ReadonlyMap<string | undefined, Privileges<Column>>;
   readonly columns: ReadonlyMap<string, Column>;
+  /** None has the name of a column. */
+  readonly computed: ReadonlyMap<string, Computed>;
   /** The primary key, or what stands in for it. Empty if the table has none. */
   readonly key: readonly Column[];
   /** Whether `key` is a NOT NULL unique key. Unlike an id, that may be a secret such as a token. */

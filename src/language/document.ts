@@ -6,6 +6,7 @@ import {
   type PAGE_KEYS,
   type READ_KEYS,
   type RELATION_KEYS,
+  type SEARCH_KEYS,
   WRITE_ACTIONS,
   type WRITE_OPTIONS,
   type WriteAction,
@@ -14,10 +15,13 @@ import {
 /** Column → a value or `[operator, …operands]`, beside `or`, `true` and the `$` groups. */
 export type Where = JsonObject;
 
+/** A dotted path, or its steps. */
+export type Steps = string | readonly (string | number)[];
+
 /**
- * A column, `"*"`, or an object with exactly one function key (`column`, a modifier, an aggregate, `searchRank` or
- * `searchHighlight`) and perhaps `as`. An aggregate may add `of`, and with it `where`. A function's argument is a
- * column or another such object, without `as`.
+ * A path, `"*"`, or an object with exactly one function key (`column`, a modifier, an aggregate, `searchRank` or
+ * `searchHighlight`) and perhaps `as`. An aggregate may add `of` and `where`. A function's argument is a path or
+ * another such object, without `as`. An expression takes a list of these, and of numbers and `{value}`.
  */
 export type Included = string | JsonObject;
 
@@ -34,6 +38,11 @@ export interface PageRequest extends PlainValues<typeof PAGE_KEYS> {
   readonly size: number;
 }
 
+export interface Search extends PlainValues<typeof SEARCH_KEYS> {
+  readonly text: string;
+  readonly in?: readonly string[];
+}
+
 interface Read extends PlainValues<typeof READ_KEYS> {
   readonly from?: string;
   readonly include?: readonly Included[];
@@ -43,6 +52,7 @@ interface Read extends PlainValues<typeof READ_KEYS> {
   readonly page?: PageRequest;
   readonly groupBy?: readonly string[];
   readonly having?: Where;
+  readonly search?: string | Search;
   readonly with?: Readonly<Record<string, RelatedRead>>;
   readonly maybeWith?: Readonly<Record<string, RelatedRead>>;
   /** The arguments of a function that is served as a table. At the top level only. */

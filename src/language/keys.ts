@@ -33,14 +33,12 @@ export const READ_KEYS = {
   },
   offset: { description: 'Rows to skip.', summary: 'rows to skip', takes: COUNT },
   page: { description: 'Answer {rows, next, previous} in place of a list.', summary: 'pages with cursors' },
-  groupBy: { description: 'Columns or output names to group by.', summary: 'columns to group by' },
+  groupBy: { description: 'Columns, paths or output names to group by.', summary: 'columns to group by' },
   having: { description: 'A filter on output names.', summary: 'filter by output names' },
   distinct: { description: 'Answer equal rows once.', summary: 'without repeats', takes: FLAG },
   search: {
-    description: 'Words to find through the full-text index, best match first.',
-    summary: 'full-text search',
-    takes: TEXT,
-    needs: 'search',
+    description: 'Words to find through the full-text index, best match first, or an object that says how and where.',
+    summary: 'search for words',
   },
   trashed: {
     description: 'Take the rows in the bin, alone or with the others. "top" leaves out those that went with a parent.',
@@ -75,6 +73,17 @@ export const PAGE_KEYS = {
   offset: { description: 'Rows to skip.', takes: COUNT },
   last: { description: 'Answer the last page.', summary: 'the last page', takes: FLAG },
   total: { description: 'Also count all the rows.', summary: 'count all rows', takes: FLAG },
+} as const satisfies KeyTable;
+
+export const SEARCH_KEYS = {
+  text: { description: 'The words.', summary: 'the words', takes: TEXT },
+  syntax: {
+    description: 'With "web", the text may hold a "quoted phrase", a -word to do without, and "or".',
+    summary: 'phrases, -word, or',
+    takes: { enum: ['web'] },
+  },
+  prefix: { description: 'The last word may be the start of a longer one.', summary: 'as you type', takes: FLAG },
+  in: { description: 'Columns or paths to look in, in place of the full-text index.', summary: 'where to look' },
 } as const satisfies KeyTable;
 
 export const ACTION_KEYS = {

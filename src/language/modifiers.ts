@@ -1,12 +1,27 @@
 // The studio bundles this table for its completion, so the file imports nothing from Node.
+import { calculate, divide, type Operation } from './arithmetic.js';
 
+/** A modifier of one value. */
 export interface Modifier {
+  readonly operands?: undefined;
   /** `moment` is a date or a date-time. */
   readonly subject: 'text' | 'moment';
   readonly result: 'text' | 'integer' | 'date';
   readonly description: string;
   /** Takes the value as a response would show it. Running here is what makes it the same on every database. */
   apply(value: string): string | number | null;
+}
+
+/** A modifier of a list of operands: what the manual calls an expression. */
+export interface Combiner {
+  readonly operands: 'two' | 'many';
+  readonly leastOperands: number;
+  readonly subject: 'number' | 'any';
+  /** `common` is the one type that holds the values of all the operands. */
+  readonly result: 'common' | 'float' | 'text';
+  readonly description: string;
+  /** Takes the values as a response would show them, nulls too. `isExact` says that the result is no float. */
+  combine(values: readonly unknown[], isExact: boolean): unknown;
 }
 
 // Letter for letter: a letter whose other case is several letters, as ß is SS, stays. Σ is σ at a word's end too.
@@ -46,7 +61,7 @@ const MOMENT = /^(\d{4})-(?!00)(\d\d)-(?!00)(\d\d)(?:T(\d\d):(\d\d):(\d\d)(?:\.\
 function ofMoment(
   result: Modifier['result'],
   description: string,
-  pick: (parts: string[]) => string | number,
+  pick: (parts: string[]) => string | number | null,
 ): Modifier {
   return {
     subject: 'moment',
@@ -64,6 +79,29 @@ const momentPart = (index: number, description: string): Modifier =>
 const dateOf = (parts: string[]): string => parts.slice(0, 3).join('-');
 const timeOf = (parts: string[]): string => parts.slice(3, 6).join(':');
 
+const DAY_MS = 86_400_000;
+
+function mondayOf(parts: string[]): string | null {
+  const day = new Date(`${dateOf(parts)}T00:00:00Z`);
+  return new Date(day.getTime() - ((day.getUTCDay() + 6) % 7) * DAY_MS).toJSON()?.slice(0, 10) ?? null;
+}
+
+/** The first day of a period of so many months. */
+const startOfMonths = (months: number, description: string): Modifier =>
+  ofMoment('date', description, ([year, month]) => {
+    const first = Number(month) - ((Number(month) - 1) % months);
+    return `${year}-${String(first).padStart(2, '0')}-01`;
+  });
+
+const ofNumbers = (operation: Operation, description: string): Combiner => ({
+  operands: 'many',
+  leastOperands: 2,
+  subject: 'number',
+  result: 'common',
+  description,
+  combine: (values, isExact) => calculate(operation, values, isExact),
+});
+
 const ofText = (description: string, apply: Modifier['apply']): Modifier => ({
   subject: 'text',
   result: 'text',
@@ -71,7 +109,7 @@ const ofText = (description: string, apply: Modifier['apply']): Modifier => ({
   apply,
 });
 
-export const MODIFIERS = {
+const OF_ONE_VALUE = {
   uppercase: ofText('In capitals.', uppercase),
   lowercase: ofText('In small letters.', lowercase),
   trim: ofText('Without spaces at either end.', trim),
@@ -90,9 +128,58 @@ export const MODIFIERS = {
   second: momentPart(5, 'The whole second.'),
   time: ofMoment('text', 'The time of day, as "15:59:38".', timeOf),
   date: ofMoment('date', 'The day, as "2018-06-23".', dateOf),
+  startOfWeek: ofMoment('date', 'The Monday of the week.', mondayOf),
+  startOfMonth: startOfMonths(1, 'The first day of the month.'),
+  startOfQuarter: startOfMonths(3, 'The first day of the quarter.'),
+  startOfYear: startOfMonths(12, 'The first day of the year.'),
 } satisfies Record<string, Modifier>;
 
+const OF_OPERANDS = {
+  plus: ofNumbers('plus', 'The sum of the operands.'),
+  minus: ofNumbers('minus', 'The first operand, less the others.'),
+  times: ofNumbers('times', 'The product of the operands.'),
+  dividedBy: {
+    operands: 'two',
+    leastOperands: 2,
+    subject: 'number',
+    result: 'float',
+    description: 'The first operand divided by the second, or null if that is zero.',
+    combine: divide,
+  } as Combiner,
+  coalesce: {
+    operands: 'many',
+    leastOperands: 2,
+    subject: 'any',
+    result: 'common',
+    description: 'The first operand that is not null.',
+    combine: (values) => values.find((value) => value !== null) ?? null,
+  } as Combiner,
+  concat: {
+    operands: 'many',
+    leastOperands: 1,
+    subject: 'any',
+    result: 'text',
+    description: 'The operands as one text, without those that are null.',
+    combine: (values) => values.join(''),
+  } as Combiner,
+} satisfies Record<string, Combiner>;
+
+export const MODIFIERS = { ...OF_ONE_VALUE, ...OF_OPERANDS };
+
 export type ModifierName = keyof typeof MODIFIERS;
+export type UnaryName = keyof typeof OF_ONE_VALUE;
+export type CombinerName = keyof typeof OF_OPERANDS;
+
+/** A configuration may have registered these names before they were built in, and its own modifier then wins. */
+export const YIELDING_NAMES: readonly string[] = [
+  'startOfWeek',
+  'startOfMonth',
+  'startOfQuarter',
+  'startOfYear',
+  ...Object.keys(OF_OPERANDS),
+];
+
+export const isCombinerName = (name: string): name is CombinerName => Object.hasOwn(OF_OPERANDS, name);
 
 export function isModifierName(name: string): name is ModifierName {
   return Object.hasOwn(MODIFIERS, name);

@@ -1,5 +1,8 @@
-/** Which columns an operator applies to. */
-export type OperatorSubject = 'any' | 'ordered' | 'text' | 'container';
+/**
+ * Which columns an operator applies to. A `container` is JSON or an array, a `span` is an array or a range, and a
+ * `collection` is either.
+ */
+export type OperatorSubject = 'any' | 'ordered' | 'text' | 'container' | 'span' | 'collection';
 
 export interface Operator {
   /** `many` is written `["in", 1, 2]` or `["in", [1, 2]]`. */
@@ -36,8 +39,17 @@ export const OPERATORS = {
   },
   hasAnyKey: { operands: 'many', subject: 'container', description: 'Has one of these keys.' },
   hasAllKeys: { operands: 'many', subject: 'container', description: 'Has all of these keys.' },
-  includes: { operands: 'one', subject: 'container', description: 'Contains this JSON value or list.' },
-  includedIn: { operands: 'one', subject: 'container', description: 'Is contained in this JSON value or list.' },
+  includes: {
+    operands: 'one',
+    subject: 'collection',
+    description: 'Contains this JSON value, list, range or element.',
+  },
+  includedIn: {
+    operands: 'one',
+    subject: 'collection',
+    description: 'Is contained in this JSON value, list or range.',
+  },
+  overlaps: { operands: 'one', subject: 'span', description: 'Has something in common with this list or range.' },
 } as const satisfies Record<string, Operator>;
 
 export type OperatorName = keyof typeof OPERATORS;

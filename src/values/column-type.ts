@@ -43,6 +43,12 @@ export interface ColumnType {
   readonly held?: ColumnType;
   /** The type of an array's items. */
   readonly element?: ColumnType;
+  /** For a PostgreSQL range or multirange: the type of its bounds. */
+  readonly bound?: ColumnType;
+  /** A value from inside JSON, where each row's may be of another kind. Its own kind is `json`. */
+  readonly isMixed?: boolean;
+  /** Text or a number from inside JSON, which is compared exactly and in the form that an index on it has. */
+  readonly inJson?: boolean;
   /** MySQL only. */
   readonly charset?: string;
   /** Always set for text on MySQL. Elsewhere set only if it is not the default, and on PostgreSQL quoted. */
@@ -69,6 +75,7 @@ export const TEXT: ColumnType = { kind: 'text' };
 export const DATE: ColumnType = { kind: 'date' };
 export const DATETIME: ColumnType = { kind: 'datetime' };
 export const JSON_VALUE: ColumnType = { kind: 'json' };
+export const MIXED: ColumnType = { kind: 'json', isMixed: true };
 export const DYNAMIC: ColumnType = { kind: 'dynamic' };
 
 /** The type in which values travel to and from the database. */
@@ -79,7 +86,7 @@ export const isNumeric = ({ kind }: ColumnType): boolean =>
 export const isTextual = ({ kind }: ColumnType): boolean => ['text', 'enum', 'uuid', 'other', 'dynamic'].includes(kind);
 export const isMoment = ({ kind }: ColumnType): boolean => kind === 'date' || kind === 'datetime';
 export const isContainer = ({ kind }: ColumnType): boolean => kind === 'json' || kind === 'array';
-export const isOrdered = ({ kind }: ColumnType): boolean => kind !== 'json';
+export const isOrdered = ({ kind, isMixed }: ColumnType): boolean => kind !== 'json' || isMixed === true;
 
 /** For each class of operators (an operator's `subject`), whether it can be applied to a column type. */
 export const FITS_SUBJECT: Readonly<Record<OperatorSubject, (type: ColumnType) => boolean>> = {
@@ -87,4 +94,6 @@ export const FITS_SUBJECT: Readonly<Record<OperatorSubject, (type: ColumnType) =
   ordered: isOrdered,
   text: isTextual,
   container: isContainer,
+  span: ({ kind, bound }) => kind === 'array' || bound !== undefined,
+  collection: (type) => isContainer(type) || type.bound !== undefined,
 };

@@ -15,7 +15,7 @@ interface TypeRow {
   readonly quotedName: string;
   readonly builtIn: boolean;
   readonly form: 'domain' | 'array' | 'enum' | 'composite' | 'range' | 'pseudo' | 'base';
-  /** A domain's base, or an array's element. */
+  /** A domain's base, an array's element, or a range's bound. */
   readonly innerId: string;
   readonly modifier: number;
   readonly notNull: boolean;
@@ -44,11 +44,15 @@ export const COLLATION = `case when a.attcollation not in (0, 100) then (
     || '"' || replace(collname, '"', '""') || '"'
   from pg_collation where oid = a.attcollation) end`;
 
+/** Version 14 brought multiranges, and with them the column that is read through JSON here. */
+const BOUND = `(select rngsubtype from pg_range r where t.typtype in ('r', 'm')
+  and (rngtypid = t.oid or to_jsonb(r) ->> 'rngmultitypid' = t.oid::text))`;
+
 const TYPES = `
   with recursive used(id) as (
     select unnest($1::oid[])
     union
-    select unnest(array[t.typbasetype, t.typelem] || array(select atttypid from pg_attribute where attrelid = t.typrelid))
+    select unnest(array[t.typbasetype, t.typelem, ${BOUND}] || array(select atttypid from pg_attribute where attrelid = t.typrelid))
     from used join pg_type t on t.oid = used.id
   ), ordered(id) as (
     select opcintype from pg_opclass where opcdefault and opcmethod = (select oid from pg_am where amname = 'btree')
@@ -59,7 +63,7 @@ const TYPES = `
     case when typtype = 'd' then 'domain' when typtype = 'e' then 'enum' when typtype = 'c' then 'composite'
       when typtype = 'p' then 'pseudo' when typtype in ('r', 'm') then 'range'
       when typinput = 'array_in'::regproc then 'array' else 'base' end as form,
-    case typtype when 'd' then typbasetype else typelem end as "innerId",
+    case typtype when 'd' then typbasetype else coalesce(${BOUND}, typelem) end as "innerId",
     typtypmod as modifier, typnotnull as "notNull", typdefault is not null as "hasDefault", typdelim as delimiter,
     t.oid in (
       select id from ordered
@@ -74,7 +78,7 @@ const TYPES = `
     ) end as fields
   from pg_type t where t.oid = any(array(select id from used))`;
 
-/** Reads the given types, and the types that they are built from: domains' bases, arrays' elements and fields. */
+/** Reads the given types, and the types that they are built from: bases, elements, bounds and fields. */
 export async function readTypes(ask: Ask, ids: readonly string[]): Promise<Types> {
   const rows = await askRows<TypeRow>(ask, TYPES, [oidList(ids)]);
   return new Map(rows.map((row) => [row.id, row]));
@@ -144,6 +148,8 @@ function shapeOf(types: Types, type: TypeRow, use: TypeUse): ColumnType {
   }
   const sqlType = type.builtIn && type.name === 'bit' ? 'varbit' : castName(type);
   if (type.labels) return { kind: 'enum', sqlType, labels: type.labels };
+  if (type.form === 'range')
+    return { kind: 'other', sqlType, bound: columnType(types, { typeId: type.innerId, modifier: -1 }) };
   if (!type.builtIn) return { kind: type.name === 'citext' ? 'text' : 'other', sqlType };
   return { kind: 'other', ...BUILT_IN[type.name], sqlType, ...boundsOf(type.name, use.modifier) };
 }

@@ -2,7 +2,7 @@ import { quoted } from '../../errors.js';
 import { AGGREGATES } from '../aggregates.js';
 import { choices, type Explainer } from '../explain-schema-error.js';
 import { keysOf } from '../json-value.js';
-import { MODIFIERS } from '../modifiers.js';
+import { isCombinerName, MODIFIERS } from '../modifiers.js';
 import { didYouMean } from '../suggest.js';
 import { described, explained, listOf, otherKeys, ref, type Schema, STRING, without } from './schema-parts.js';
 
@@ -11,12 +11,18 @@ const AGGREGATE_NAMES = Object.keys(AGGREGATES);
 const OPTIONS = {
   as: { description: 'The name in the answer.', type: 'string', minLength: 1 },
   of: described('The to-many relation that an aggregate runs over, for each row.', STRING),
-  where: described('Which rows of the relation in "of" to aggregate.', ref('where')),
+  where: described('Which rows to aggregate.', ref('where')),
 };
 const OPTION_NAMES = Object.keys(OPTIONS);
 
+const STEPS: Schema = {
+  type: ['string', 'array'],
+  minItems: 1,
+  items: { type: ['string', 'integer'], minimum: 0, maximum: Number.MAX_SAFE_INTEGER },
+};
+
 const SPECIAL_FUNCTIONS = {
-  column: described('A column as it is, to rename with "as".', STRING),
+  column: described('A column or a path as it is, to rename with "as".', STEPS),
   searchRank: { description: 'How well the row matches "search".', const: true },
   searchHighlight: described('A column as HTML, with the words of "search" marked.', STRING),
 };
@@ -57,19 +63,33 @@ function oneFunctionBeside([option, ...others]: readonly string[], keys = 1): Sc
   };
 }
 
-const aggregatesOnly = explained({ enum: [...AGGREGATE_NAMES, ...OPTION_NAMES] }, ({ key = '' }) => ({
-  message: `"of" goes with an aggregate, and ${quoted(key)} is not one.`,
-  hint: didYouMean(key, AGGREGATE_NAMES) ?? `Use ${choices(AGGREGATE_NAMES)}.`,
-}));
-
-const whereNeedsOf = explained({ required: ['of'] }, ({ path }) => ({
-  path: [...path, 'where'],
-  message: '"where" in an output needs "of", the relation whose rows it filters.',
-}));
+const aggregatesOnly = (option: string): Schema => ({
+  propertyNames: explained({ enum: [...AGGREGATE_NAMES, ...OPTION_NAMES] }, ({ key = '' }) => ({
+    message: `${quoted(option)} goes with an aggregate, and ${quoted(key)} is not one.`,
+    hint: didYouMean(key, AGGREGATE_NAMES) ?? `Use ${choices(AGGREGATE_NAMES)}.`,
+  })),
+});
 
 const columnOr = (call: Schema): Schema => ({ type: ['string', 'object'], if: { type: 'object' }, then: call });
 
-const argument = columnOr({ allOf: [without('as', 'Only the outermost function takes "as".'), ref('function')] });
+const innerCall: Schema = { allOf: [without('as', 'Only the outermost function takes "as".'), ref('function')] };
+const argument = columnOr(innerCall);
+
+const CONSTANT: Schema = { type: 'object', required: ['value'], maxProperties: 1 };
+
+const operand: Schema = {
+  description: 'A path, a number, another function, or {"value": …} for any other constant.',
+  if: { type: 'object' },
+  then: { if: CONSTANT, else: innerCall },
+  else: explained({ not: { type: ['boolean', 'array', 'null'] } }, ({ subject }) => ({
+    message: `${subject} is no path, number or function.`,
+    hint: 'Write any other constant as {"value": …}.',
+  })),
+};
+
+/** A server may have registered a modifier of one value under the same name, so the planner counts the operands. */
+const operands: Schema = { if: { type: 'array' }, then: { items: ref('operand') }, else: argument };
+const COMBINER_NAMES = Object.keys(MODIFIERS).filter(isCombinerName);
 
 export const INCLUDE_DEFINITIONS: Readonly<Record<string, Schema>> = {
   include: listOf(columnOr(ref('function'))),
@@ -77,8 +97,12 @@ export const INCLUDE_DEFINITIONS: Readonly<Record<string, Schema>> = {
     description: 'One modifier or aggregate, of a column or of another function.',
     type: 'object',
     ...oneFunctionBeside(OPTION_NAMES),
-    dependencies: { of: { propertyNames: aggregatesOnly }, where: whereNeedsOf },
+    dependencies: { of: aggregatesOnly('of'), where: aggregatesOnly('where') },
     properties: { ...OPTIONS, ...FUNCTIONS },
-    patternProperties: { [otherKeys('', [...OPTION_NAMES, ...Object.keys(SPECIAL_FUNCTIONS)])]: argument },
+    patternProperties: {
+      [`^(?:${COMBINER_NAMES.join('|')})$`]: operands,
+      [otherKeys('', [...OPTION_NAMES, ...Object.keys(SPECIAL_FUNCTIONS), ...COMBINER_NAMES])]: argument,
+    },
   },
+  operand,
 };

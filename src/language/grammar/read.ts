@@ -1,7 +1,7 @@
 import { quoted } from '../../errors.js';
 import type { Explainer } from '../explain-schema-error.js';
 import { ownValue } from '../json-value.js';
-import { DIRECTIONS, OUTPUT_KEYS, PAGE_KEYS, READ_KEYS, RELATION_KEYS } from '../keys.js';
+import { DIRECTIONS, OUTPUT_KEYS, PAGE_KEYS, READ_KEYS, RELATION_KEYS, SEARCH_KEYS } from '../keys.js';
 import {
   closedObject,
   described,
@@ -51,6 +51,12 @@ const page: Schema = {
   },
 };
 
+const search: Schema = {
+  ...closedObject(propertiesOf(SEARCH_KEYS, { in: ref('names') })),
+  type: ['string', 'object'],
+  required: ['text'],
+};
+
 const OUTPUTS = {
   include: ref('include'),
   exclude: listOf(STRING),
@@ -67,6 +73,7 @@ export const READ_PROPERTIES = {
     page: ref('page'),
     groupBy: ref('names'),
     having: ref('where'),
+    search: ref('search'),
   }),
 };
 
@@ -110,6 +117,7 @@ export const READ_DEFINITIONS: Readonly<Record<string, Schema>> = {
   order: { if: { type: 'array' }, then: { items: ref('orderTerms') }, else: ref('orderTerms') },
   orderTerms: explained(mapOf(orderTerm), hintAtOrder),
   page,
+  search,
   relations: explained(mapOf(ref('relation')), () => ({ hint: 'Write {"name of the relation": {}}.' })),
   relation: explained(relation, explainMisplaced({ args: true }, 'at the top level, not in a relation')),
   returning: { ...closedObject(propertiesOf(OUTPUT_KEYS, OUTPUTS)), dependencies: ONE_COLUMN_LIST },

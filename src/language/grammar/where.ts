@@ -61,7 +61,7 @@ const operator = explained(
 );
 
 const condition: Schema = {
-  description: 'The value that the column must equal, or [operator, …operands].',
+  description: 'The value that the column must equal, or [operator, …operands]. {"$column": path} is an operand too.',
   if: { type: 'array' },
   then: explained({ minItems: 1, items: [operator], allOf: [operandCount('one', 1), operandCount('two', 2)] }, () => ({
     message: 'A list in a condition must start with an operator.',
@@ -94,7 +94,7 @@ const oneAlternative = explained({ type: 'object', minProperties: 1 }, () => ({
 
 export const WHERE_DEFINITIONS: Readonly<Record<string, Schema>> = {
   where: {
-    description: 'Column → its condition. All of them must hold.',
+    description: 'Column or path → its condition. All of them must hold.',
     type: 'object',
     properties: {
       or: described('Conditions that will do in place of all those beside this key.', {
