@@ -1,6 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
+import { describeOn } from '../support/engines.js';
 import { eventually, useStudio } from './studio.js';
 
 const open = useStudio();
@@ -43,7 +44,7 @@ test('completes what fits at the cursor', async () => {
     ['{"task": {"with": {"state": {"order": {"', ['id', 'name']],
     ['{"task": {"where": {"name": ["sta', ['startsWith']],
     ['{"task": {"include": [{"upp', ['uppercase']],
-    ['{"task": {"include": [{"year": "', ['deleted_at']],
+    ['{"task": {"include": [{"year": "', ['deleted_at', 'state.']],
     ['{"state": {"add": [{"id": 5, "', ['name', 'task']],
     ['{"state": {"fix": {"id": 1, "task": {"se', ['set']],
     ['{"state": {"add": [], "skip', ['skipExisting']],
@@ -60,6 +61,57 @@ test('completes what fits at the cursor', async () => {
   await offered.getByText('limit').click();
   await page.keyboard.type('2');
   expect((await page.getByLabel('Document').innerText()).trim()).toBe('{"task": {"limit": 2}}');
+});
+
+const SHOP = `
+  create table city (id {id}, name text);
+  create table shop (id {id}, region text, city_id int references city (id));
+  create table sale (id {id}, qty int, meta {json}, shop_id int references shop (id));`;
+
+test('completes paths step by step, expressions and searches', async () => {
+  const config = { tables: { sale: { computed: { twice: { times: ['qty', 2] } } } } };
+  const { page, write } = await open('query', { schema: SHOP, config });
+  const offered = page.locator('.cm-completionLabel');
+  const cases: [string, string[]][] = [
+    ['"include": ["', ['id', 'qty', 'meta', 'shop_id', 'twice', 'shop.', 'meta.', '*']],
+    ['"include": ["shop.city.', ['shop.city.id', 'shop.city.name']],
+    ['"include": [{"column": ["shop", "', ['id', 'region', 'city_id', 'city']],
+    ['"include": [{"divi', ['dividedBy']],
+    ['"include": [{"sum": {"times": ["qty", "', ['id', 'qty', 'shop_id', 'twice', 'shop.', 'meta.']],
+    ['"include": [{"concat": [{"valu', ['value']],
+    ['"include": [{"count": "*", "where": {"shop.reg', ['shop.region']],
+    ['"where": {"shop.region": ["sta', ['startsWith']],
+    ['"where": {"meta.weight": ["betw', ['between', 'notBetween']],
+    ['"where": {"qty": ["<", {"', ['$column']],
+    ['"where": {"qty": {"$column": "twi', ['twice']],
+    ['"order": {"shop.city.n', ['shop.city.name']],
+    ['"groupBy": ["shop.reg', ['shop.region']],
+    ['"search": {"', ['text', 'syntax', 'prefix', 'in']],
+    ['"search": {"in": ["shop.reg', ['shop.region']],
+    ['"fix": {"meta.weight": {"', ['$inc', '$unset']],
+  ];
+  for (const [text, labels] of cases) {
+    await write(`{"sale": {${text}`);
+    await page.keyboard.press('Control+Space');
+    await eventually(async () => expect([text, await offered.allTextContents()]).toEqual([text, labels]));
+  }
+  await write(' ');
+  await page.keyboard.type('{"sale": {"where": {"sho');
+  for (const step of ['shop.', 'shop.city.', 'shop.city.name']) await offered.getByText(step, { exact: true }).click();
+  await page.keyboard.type('1');
+  expect((await page.getByLabel('Document').innerText()).trim()).toBe('{"sale": {"where": {"shop.city.name": 1}}}');
+});
+
+describeOn(['postgres'], 'on %s', (engine) => {
+  test('completes overlaps for ranges and arrays', async () => {
+    const schema = 'create table book (id {id}, lent int4range, tags text[]);';
+    const { page, write, shows } = await open('query', { engine, schema });
+    for (const column of ['lent', 'tags']) {
+      await write(`{"book": {"where": {"${column}": ["overl`);
+      await page.keyboard.press('Control+Space');
+      await shows('.cm-completionLabel', ['overlaps']);
+    }
+  });
 });
 
 test('offers examples that this database accepts', async () => {

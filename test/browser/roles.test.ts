@@ -60,3 +60,28 @@ test('goes by the cookie when it has no token', async () => {
   await page.reload();
   await shows('[data-column=name]', ['review']);
 });
+
+test('does without counts for a role that may use no aggregates', async () => {
+  const roles = { anon: { aggregates: false, tables: { '*': { '*': true } } } } as const;
+  const { page, cell, press, sees, shows, database, url } = await open('table/task', { config: { roles } });
+  const refusals: number[] = [];
+  page.on('response', (response) => response.status() >= 400 && refusals.push(response.status()));
+  await page.reload();
+  await cell(0, 'name').press('Space');
+  await press('Trash');
+  await shows('[data-column=name]', ['review', 'ship']);
+  await shows('footer [role=status]', ['']);
+
+  await page.goto(`${url}studio/#/bin`);
+  await shows('.bin-items .value', ['write']);
+  await press('Empty the bin…');
+  await sees('The trashed rows of 1 table will be deleted.');
+  await press('Remove for good');
+  await sees('The bin is empty');
+  expect(await database.rows('select id from task')).toEqual([{ id: 2 }, { id: 3 }]);
+
+  await page.goto(`${url}studio/#/query`);
+  await press('Examples');
+  await sees('Pages with cursors');
+  expect([refusals, await page.getByText('Count related rows').count()]).toEqual([[], 0]);
+});

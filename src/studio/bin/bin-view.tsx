@@ -14,13 +14,13 @@ import { Confirm, type Confirmation, Dialog } from '../ui/overlays.js';
 import { toast } from '../ui/toasts.js';
 import { Fields } from '../ui/values.js';
 import { BinItem } from './bin-item.js';
-import { type Bin, canOpenBin, empty, type Item, loadBins, loadItems, remove, restore } from './bins.js';
+import { type Bin, canEmpty, canOpenBin, empty, type Item, loadBins, loadItems, remove, restore } from './bins.js';
 import { HowToGetABin, REMOVAL_WARNING } from './explanations.js';
 
 const ITEMS_AT_A_TIME = 100;
 const MOST_BIN_LINKS = 20;
 
-const rowsInAll = (bins: readonly Bin[]): number => bins.reduce((sum, { count }) => sum + count, 0);
+const rowsInAll = (bins: readonly Bin[]): number => bins.reduce((sum, { count = 0 }) => sum + count, 0);
 
 function NothingToShow({ tables, only }: { readonly tables: readonly Table[]; readonly only?: Table }): VNode {
   if (tables.some(canOpenBin)) {
@@ -52,7 +52,7 @@ function BinLinks({ bins, only }: { readonly bins: readonly Bin[]; readonly only
       </a>
       {bins.slice(0, MOST_BIN_LINKS).map(({ table, count }) => (
         <a key={table.name} href={linkTo('bin', table.name)} aria-current={table === only ? 'page' : undefined}>
-          {table.name} <span class="muted">{count.toLocaleString('en')}</span>
+          {table.name} <span class="muted">{count?.toLocaleString('en')}</span>
         </a>
       ))}
     </nav>
@@ -62,6 +62,7 @@ function BinLinks({ bins, only }: { readonly bins: readonly Bin[]; readonly only
 export function BinView({ only }: { readonly only?: Table }): VNode {
   const session = useSession();
   const { api } = session;
+  const hasCounts = session.description.aggregates !== false;
   const tables = only ? [only] : [...session.tables.values()];
   const [limit, setLimit] = useState(ITEMS_AT_A_TIME);
   const [selection, setSelection] = useState<ReadonlySet<string>>(new Set());
@@ -70,7 +71,7 @@ export function BinView({ only }: { readonly only?: Table }): VNode {
   const [isWriting, perform] = useWrite();
   const { value, problem, loading } = useLoad(
     async (signal) => {
-      const bins = await loadBins(api, tables.filter(canOpenBin), signal);
+      const bins = await loadBins(api, tables.filter(canOpenBin), hasCounts, signal);
       return { bins, items: await loadItems(api, bins, limit, signal) };
     },
     [limit, useStore(revision)],
@@ -79,7 +80,8 @@ export function BinView({ only }: { readonly only?: Table }): VNode {
   const { bins = [], items = [] } = value ?? {};
   const busy = isWriting || loading;
   const selected = items.filter(({ id, key }) => key && selection.has(id));
-  const removable = bins.filter(({ table }) => may(table, 'remove'));
+  const removable = bins.filter(canEmpty);
+  const hasMore = hasCounts ? items.length < rowsInAll(bins) : items.length === limit;
 
   const change = (act: () => Promise<number>, report: (rows: string) => string): Promise<void> =>
     perform(async () => {
@@ -103,7 +105,7 @@ export function BinView({ only }: { readonly only?: Table }): VNode {
   const emptyBins = (): void =>
     askToRemove(
       'Empty the bin?',
-      `${counted(rowsInAll(removable), 'row')} of ${only?.name ?? counted(removable.length, 'table')}`,
+      `${hasCounts ? counted(rowsInAll(removable), 'row') : 'The trashed rows'} of ${only?.name ?? counted(removable.length, 'table')}`,
       () => empty(api, removable),
     );
 
@@ -166,12 +168,10 @@ export function BinView({ only }: { readonly only?: Table }): VNode {
       {items.length > 0 && (
         <footer class="bar">
           <span class="muted spacer">
-            {items.length < rowsInAll(bins) && `The newest ${items.length} of `}
-            {counted(rowsInAll(bins), 'row')}
+            {hasMore && (hasCounts ? `The newest ${items.length} of ` : 'The newest ')}
+            {counted(hasCounts ? rowsInAll(bins) : items.length, 'row')}
           </span>
-          {items.length < rowsInAll(bins) && (
-            <Button onClick={() => setLimit(limit + ITEMS_AT_A_TIME)}>Show more</Button>
-          )}
+          {hasMore && <Button onClick={() => setLimit(limit + ITEMS_AT_A_TIME)}>Show more</Button>}
         </footer>
       )}
       {confirmation && <Confirm {...confirmation} onClose={() => setConfirmation(undefined)} />}

@@ -5,7 +5,8 @@ import { columnNamed, idOf, keyIdentity, keyOf, may, type Table, whereKeyIn } fr
 
 export interface Bin {
   readonly table: Table;
-  readonly count: number;
+  /** Unknown to a role that may use no aggregates. */
+  readonly count?: number;
   /** When its newest row was trashed, if the table records that. */
   readonly latest?: string;
 }
@@ -56,19 +57,31 @@ const newestFirst = (one?: string, other?: string): number =>
 
 export const canOpenBin = (table: Table): boolean => may(table, 'read') && may(table, 'restore');
 
+/** Reads one row, or none: the bin's count and latest stamp, or without aggregates its newest row. */
+function summaryOf(table: Table, mayAggregate: boolean): object {
+  const max = stampColumn(table);
+  if (mayAggregate) return { include: [{ count: '*' }, ...(max ? [{ max }] : [])] };
+  return { include: max && [{ column: max, as: 'max' }], order: max && { [max]: 'desc' }, limit: 1 };
+}
+
 /** Loads the bins that are not empty, starting with the one that had a row trashed most recently. */
-export async function loadBins(api: Api, tables: readonly Table[], signal: AbortSignal): Promise<Bin[]> {
-  const operations = tables.map((table): Operation => {
-    const max = stampColumn(table);
-    return [table, { trashed: 'only', include: [{ count: '*' }, ...(max ? [{ max }] : [])] }];
-  });
+export async function loadBins(
+  api: Api,
+  tables: readonly Table[],
+  mayAggregate: boolean,
+  signal: AbortSignal,
+): Promise<Bin[]> {
+  const operations = tables.map((table): Operation => [table, { trashed: 'only', ...summaryOf(table, mayAggregate) }]);
   const answers = await runAll(api, operations, signal);
   return tables
-    .map((table, index) => {
-      const [totals] = rowsIn(answers[index]);
-      return { table, count: Number(plainText(totals?.get('count') ?? null)), latest: asStamp(totals?.get('max')) };
-    })
-    .filter(({ count }) => count > 0)
+    .flatMap((table, index) =>
+      rowsIn(answers[index]).map((summary) => ({
+        table,
+        count: mayAggregate ? Number(plainText(summary.get('count') ?? null)) : undefined,
+        latest: stampColumn(table) && asStamp(summary.get('max')),
+      })),
+    )
+    .filter(({ count }) => count !== 0)
     .sort((one, other) => newestFirst(one.latest, other.latest));
 }
 
@@ -134,6 +147,10 @@ export async function remove(api: Api, items: readonly Item[]): Promise<number> 
   });
   return rowsChanged(await runAll(api, byTable(items, removal)));
 }
+
+/** Emptying needs a stamp or a count, to tell which rows the user has agreed to. */
+export const canEmpty = ({ table, latest, count }: Bin): boolean =>
+  may(table, 'remove') && (latest !== undefined || count !== undefined);
 
 /** Empties the bins, but spares rows trashed since they were loaded, which the user has not agreed to delete. */
 export async function empty(api: Api, bins: readonly Bin[]): Promise<number> {

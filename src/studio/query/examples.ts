@@ -10,7 +10,7 @@ export interface Example {
 }
 
 /** Answers nothing for a table that it does not suit. */
-type Recipe = (table: Table, tables: readonly Table[]) => object | undefined | false;
+type Recipe = (table: Table, tables: readonly Table[], mayAggregate: boolean) => object | undefined | false;
 
 const MOST_QUERIES = 10;
 
@@ -61,16 +61,17 @@ const READS: Record<string, Recipe> = {
     if (name === undefined) return undefined;
     return { include: brief(table), where: { [name]: ['icontains', 'a'] }, order: { [name]: 'asc' }, limit: 20 };
   },
-  'Count related rows'(table, tables) {
+  'Count related rows'(table, tables, mayAggregate) {
     const [of] = namedRelations(table, tables, true)[0] ?? [];
-    if (of === undefined) return undefined;
+    if (of === undefined || !mayAggregate) return undefined;
     return { include: [...brief(table), { count: '*', of, as: 'howMany' }], order: { howMany: 'desc' }, limit: 10 };
   },
-  'Group by year'(table) {
+  'Group by year'(table, _tables, mayAggregate) {
     const date = shownColumns(table).find(({ kind }) => kind === 'date' || kind === 'datetime');
-    return date && { include: [{ year: date.name, as: 'year' }, { count: '*' }], groupBy: ['year'] };
+    return mayAggregate && date && { include: [{ year: date.name, as: 'year' }, { count: '*' }], groupBy: ['year'] };
   },
-  'Pages with cursors': (table) => table.key.length > 0 && { include: brief(table), page: { size: 5, total: true } },
+  'Pages with cursors': (table, _tables, mayAggregate) =>
+    table.key.length > 0 && { include: brief(table), page: { size: 5, total: mayAggregate || undefined } },
   'Full-text search': (table) => table.searchable && { search: 'the', include: brief(table), limit: 10 },
   'What is in the bin': (table) => may(table, 'restore') && { trashed: 'only', limit: 20 },
 };
@@ -100,12 +101,17 @@ export function examplesFor(description: Description): Example[] {
   const tables = browsableTables(description)
     .filter((table) => may(table, 'read') && shownColumns(table).length && table.name !== 'debug')
     .sort((one, other) => interest(other) - interest(one));
+  const mayAggregate = description.aggregates !== false;
 
   function cook(recipes: Record<string, Recipe>, debug?: object): Example[] {
     return Object.entries(recipes).flatMap(([title, recipe]) => {
-      const table = tables.find((candidate) => recipe(candidate, tables));
+      const table = tables.find((candidate) => recipe(candidate, tables, mayAggregate));
       if (!table) return [];
-      return { title, subject: table.name, text: prettyJson({ [table.name]: recipe(table, tables), debug }) };
+      return {
+        title,
+        subject: table.name,
+        text: prettyJson({ [table.name]: recipe(table, tables, mayAggregate), debug }),
+      };
     });
   }
   return [

@@ -1,6 +1,5 @@
 // What may stand at each place of a document, for one role.
 import type { Description, QueryDescription, RelationDescription } from '../../description.js';
-import { AGGREGATES } from '../../language/aggregates.js';
 import type { ForNestedKeys } from '../../language/key-definition.js';
 import type { NestedVerb, WriteAction } from '../../language/keys.js';
 import {
@@ -12,13 +11,17 @@ import {
   PAGE_KEYS,
   READ_KEYS,
   RELATION_KEYS,
+  SEARCH_KEYS,
   WRITE_OPTIONS,
 } from '../../language/keys.js';
-import { MODIFIERS } from '../../language/modifiers.js';
-import { OPERATORS } from '../../language/operators.js';
-import { type Column, isContainer, isNumeric, may, type Table } from '../data/tables.js';
+import { type Column, may, type Table } from '../data/tables.js';
+import { comparison, valuesOf } from './comparison.js';
 import { keysFor, type NestedValue } from './language-keys.js';
+import { Outputs } from './outputs.js';
+import { Paths } from './paths.js';
 import { flag, type Key, key, listOf, oneOf, oneOrList, onlyIf, type Peek, type Shape } from './shape.js';
+
+type RowAction = 'add' | 'fix' | 'fixOrAdd';
 
 const LINK_VERBS: Record<Exclude<NestedVerb, WriteAction>, string> = {
   set: 'make these ids the whole relation',
@@ -26,24 +29,23 @@ const LINK_VERBS: Record<Exclude<NestedVerb, WriteAction>, string> = {
   unlink: 'part rows by id',
 };
 
-const SUBJECTS: Record<string, (column: Column) => boolean> = {
-  ordered: (column) => !isContainer(column),
-  text: ({ kind }) => ['text', 'enum', 'uuid', 'other', 'dynamic'].includes(kind),
-  moment: ({ kind }) => kind === 'date' || kind === 'datetime',
-  number: (column) => isNumeric(column) || column.kind === 'dynamic',
-  container: isContainer,
-};
-const fits = (subject: string, column: Column): boolean => SUBJECTS[subject]?.(column) ?? true;
-
 const readable = (table: Table): Column[] => table.columns.filter((column) => column.read);
 const namesOf = (columns: readonly Column[]): Shape => ({
   values: columns.map(({ name, kind }) => ({ value: name, detail: kind })),
 });
-const valuesOf = ({ labels = [], kind, nullable }: Column): Shape =>
-  oneOf([...labels, ...onlyIf(kind === 'boolean', true, false), ...onlyIf(nullable, null)]);
+
+const JSON_CHANGES: Shape = {
+  keys: [key('$inc', '', 'add to the number'), key('$unset', '', 'remove the key', () => oneOf([true]))],
+};
 
 export class Grammar {
-  constructor(private readonly description: Description) {}
+  private readonly paths: Paths;
+  private readonly included: Outputs;
+
+  constructor(private readonly description: Description) {
+    this.paths = new Paths(description.tables);
+    this.included = new Outputs(description, this.paths, (table) => this.where(table));
+  }
 
   document(): Shape {
     const { tables, queries, debug } = this.description;
@@ -66,7 +68,10 @@ export class Grammar {
       const source = sources.find(({ name }) => name === peek('from')) ?? own;
       return { keys: [...(source?.shape?.(peek).keys ?? []), from] };
     };
-    return { keys: sources.map((own) => ({ ...own, shape: (peek) => shapeOf(peek, own) })), otherKey: shapeOf };
+    return {
+      keys: sources.map((own) => ({ ...own, shape: (peek) => shapeOf(peek, own) })),
+      otherKey: (peek) => shapeOf(peek),
+    };
   }
 
   private call({ params }: QueryDescription): Shape {
@@ -98,22 +103,35 @@ export class Grammar {
   }
 
   private actionKeys(table: Table): Key[] {
-    const rows = (action: 'add' | 'fix'): NestedValue => ['[]', () => oneOrList(this.row(table, action))];
+    const rows = (action: RowAction): NestedValue => ['[]', () => oneOrList(this.row(table, action))];
     const ids: NestedValue = ['[]'];
-    const values = { add: rows('add'), fix: rows('fix'), fixOrAdd: rows('add'), trash: ids, restore: ids, remove: ids };
+    const values = {
+      add: rows('add'),
+      fix: rows('fix'),
+      fixOrAdd: rows('fixOrAdd'),
+      trash: ids,
+      restore: ids,
+      remove: ids,
+    };
     return keysFor(ACTION_KEYS, table, values).filter(({ name }) => table.actions.some((action) => action === name));
   }
 
-  private row(table: Table, action: 'add' | 'fix'): Shape {
+  private row(table: Table, action: RowAction): Shape {
+    const use = action === 'fix' ? 'fix' : 'add';
     const columns = table.columns.filter(
-      (column) => column[action] || (action === 'fix' && table.key.includes(column.name)),
+      (column) => column[use] || (action === 'fix' && table.key.includes(column.name)),
     );
     const links = Object.entries(LINK_VERBS).map(([name, detail]) => key(name, '[]', detail));
-    const verbs: readonly string[] = NESTED_VERBS[action];
+    const verbs: readonly string[] = NESTED_VERBS[use];
     const nested = (related: Table): Shape => ({
       keys: [...links, ...this.actionKeys(related)].filter(({ name }) => verbs.includes(name)),
     });
+    const jsonSteps = table.columns
+      .filter(({ kind, read, fix }) => action !== 'add' && kind === 'json' && read && fix)
+      .map(({ name }) => ({ ...key(`${name}.`, '', 'one key inside'), leadsOn: true }));
     return {
+      pathKeys: (text) => jsonSteps.filter(({ name }) => !text.startsWith(name)),
+      otherKey: (_peek, path) => (jsonSteps.some(({ name }) => path.startsWith(name)) ? JSON_CHANGES : {}),
       keys: [
         ...columns.map((column) => key(column.name, '', column.kind, () => valuesOf(column))),
         ...this.relationKeys(table, nested, ({ kind }) => kind === 'columns' || kind === 'junction'),
@@ -125,7 +143,7 @@ export class Grammar {
     const related = (other: Table): Shape => ({ keys: [...this.readKeys(other), ...this.joinKeys(table, other)] });
     const relations: NestedValue = ['{}', () => this.chosenByFrom(this.relationKeys(table, related))];
     return {
-      include: ['[]', () => ({ item: (_, peek) => this.included(table, peek) })],
+      include: ['[]', () => ({ item: (_, peek) => this.included.item(table, peek) })],
       exclude: ['[]', () => listOf(namesOf(readable(table)))],
       with: relations,
       maybeWith: relations,
@@ -133,13 +151,20 @@ export class Grammar {
   }
 
   private readKeys(table: Table): Key[] {
+    const paths = listOf(this.paths.values(table));
+    const isAllowed = ({ name }: Key): boolean => name !== 'total' || this.description.aggregates !== false;
     return keysFor(READ_KEYS, table, {
       ...this.outputs(table),
       where: ['{}', () => this.where(table)],
       order: ['{}', () => oneOrList(this.order(table))],
-      page: ['{}', () => ({ keys: keysFor(PAGE_KEYS, table, {}) })],
-      groupBy: ['[]', () => listOf(namesOf(readable(table)))],
+      page: ['{}', () => ({ keys: keysFor(PAGE_KEYS, table, {}).filter(isAllowed) })],
+      groupBy: ['[]', () => paths],
       having: ['{}'],
+      // Without a full-text index, a search must say where to look.
+      search: [
+        table.searchable ? '""' : '{}',
+        () => ({ keys: keysFor(SEARCH_KEYS, table, { in: ['[]', () => paths] }) }),
+      ],
     });
   }
 
@@ -177,47 +202,13 @@ export class Grammar {
     return this.description.tables.find(({ name }) => name === relation?.table);
   }
 
-  private included(table: Table, peek: Peek): Shape {
-    const lists = table.relations.filter(({ many }) => many);
-    const counted = this.tableOf(lists.find(({ name }) => name === peek('of'))) ?? table;
-    const argument = (of: Table, subject: string): Shape => ({
-      ...namesOf(readable(of).filter((column) => fits(subject, column))),
-      keys: modifiers(of),
-    });
-    const functions = (words: Record<string, { subject: string }>, of: Table, detail: string): Key[] =>
-      Object.entries(words).map(([name, { subject }]) => key(name, '""', detail, () => argument(of, subject)));
-    const registered = Object.fromEntries(this.description.modifiers.map(({ name }) => [name, { subject: 'any' }]));
-    const modifiers = (of: Table): Key[] => functions({ ...MODIFIERS, ...registered }, of, 'modifier');
-    return {
-      values: [...(namesOf(readable(table)).values ?? []), { value: '*', detail: 'the default columns' }],
-      keys: [
-        key('column', '""', 'a column, to rename', () => namesOf(readable(table))),
-        key('as', '""', 'the output name'),
-        ...functions(AGGREGATES, counted, 'aggregate'),
-        ...onlyIf(
-          lists.length,
-          key('of', '""', 'aggregate a relation', () => oneOf(lists.map(({ name }) => name))),
-        ),
-        ...onlyIf(
-          peek('of'),
-          key('where', '{}', 'filter the relation', () => this.where(counted)),
-        ),
-        ...modifiers(table),
-        ...onlyIf(
-          table.searchable,
-          flag('searchRank', 'relevance'),
-          key('searchHighlight', '""', 'marked matches', () => argument(table, 'text')),
-        ),
-      ],
-    };
-  }
-
   private where(table: Table): Shape {
     const inner = (): Shape => this.where(table);
     const byRelation = (): Shape => ({ keys: this.relationKeys(table, (related) => this.where(related)) });
+    const otherColumn = this.paths.valuesOrList(table);
     return {
+      ...this.paths.keys(table, '', (field) => comparison(field, otherColumn, this.description.database)),
       keys: [
-        ...readable(table).map((column) => key(column.name, '', column.kind, () => this.comparison(column))),
         key('or', '{}', 'or else this filter', inner),
         key('$all', '[]', 'all of these filters', () => listOf(inner())),
         key('$any', '[]', 'one of these filters', () => listOf(inner())),
@@ -227,24 +218,14 @@ export class Grammar {
     };
   }
 
-  private comparison(column: Column): Shape {
-    const operators = Object.entries(OPERATORS)
-      .flatMap(([name, { subject }]) => onlyIf(fits(subject, column), name))
-      .filter((name) => name !== 'similar' || this.description.database === 'postgres');
-    return { ...valuesOf(column), item: (index) => (index ? valuesOf(column) : oneOf(operators, 'operator')) };
-  }
-
   private order(table: Table): Shape {
-    return {
-      keys: [
-        ...readable(table).map(({ name, kind }) => key(name, '""', kind, () => oneOf(DIRECTIONS))),
-        ...this.relationKeys(
-          table,
-          (related) => this.order(related),
-          ({ many }) => !many,
-        ),
-      ],
-      otherKey: () => oneOf(DIRECTIONS),
-    };
+    const directions = oneOf(DIRECTIONS);
+    const toOne = this.relationKeys(
+      table,
+      (related) => ({ ...directions, ...this.order(related) }),
+      ({ many }) => !many,
+    );
+    // Any other name may be an output's.
+    return { ...this.paths.keys(table, '""', () => directions), keys: toOne, otherKey: () => directions };
   }
 }

@@ -11,12 +11,28 @@ export interface Key {
   readonly shape?: (peek: Peek) => Shape;
 }
 
+interface Value {
+  readonly value: string | boolean | null;
+  readonly detail?: string;
+}
+
+/** The next steps of the dotted path that `text` starts. Each is named by the whole path up to it. */
+export type Steps = (text: string) => readonly Step[];
+
+export interface Step extends Key {
+  /** It is no end of the path, and its name ends in a dot. */
+  readonly leadsOn?: boolean;
+}
+
 export interface Shape {
   readonly keys?: readonly Key[];
+  readonly pathKeys?: Steps;
   /** Under a key of the writer's own choosing. */
-  readonly otherKey?: (peek: Peek) => Shape;
-  readonly item?: (index: number, peek: Peek) => Shape;
-  readonly values?: readonly { readonly value: string | boolean | null; readonly detail?: string }[];
+  readonly otherKey?: (peek: Peek, name: string) => Shape;
+  /** `before` holds the items in front of this one, as far as they are text. */
+  readonly item?: (index: number, peek: Peek, before: readonly (string | undefined)[]) => Shape;
+  readonly values?: readonly Value[];
+  readonly pathValues?: Steps;
 }
 
 export const key = (name: string, opens: Key['opens'], detail?: string, shape?: Key['shape']): Key => ({

@@ -64,7 +64,7 @@ function Pager({
 }
 
 export function TableView({ table, params }: { readonly table: Table; readonly params: URLSearchParams }): VNode {
-  const { api } = useSession();
+  const { api, description } = useSession();
   const listing = useMemo(() => readListing(params), [params]);
   const version = useStore(revision);
   const draftStore = draftOf(table.name);
@@ -79,7 +79,8 @@ export function TableView({ table, params }: { readonly table: Table; readonly p
     [listing, version],
   );
   const total = useLoad(
-    async (signal) => (isReadable ? countRows(api, table, listing, signal) : undefined),
+    async (signal) =>
+      isReadable && description.aggregates !== false ? countRows(api, table, listing, signal) : undefined,
     [writeJson(listing.filters), listing.search, version],
   );
 
