@@ -1,9 +1,8 @@
 import type { Description, QueryDescription } from '../description.js';
 import { STATUS_BY_CODE } from '../errors.js';
 import type { JsonObject } from '../language/json-value.js';
-import { arrayOf, Definitions, escapeName, objectOf, type Schema } from './json-schema/definitions.js';
+import { arrayOf, Definitions, escapeName, objectOf, type Schema, STRING } from './json-schema/definitions.js';
 import { documentSchema, paramSchema } from './json-schema/document.js';
-import { STRING } from './json-schema/reads.js';
 
 const OBJECT = { type: 'object' };
 const FAILURE = { default: { $ref: '#/components/responses/failure' } };

@@ -1,4 +1,4 @@
-import type { ColumnDescription, RelationDescription, TableDescription } from '../description.js';
+import type { ColumnDescription, RelationDescription, TableDescription, TypeDescription } from '../description.js';
 
 export type Tables = ReadonlyMap<string, TableDescription>;
 
@@ -8,6 +8,11 @@ export function byName(tables: readonly TableDescription[]): Tables {
 
 export function readableColumns(table: TableDescription): ColumnDescription[] {
   return table.columns.filter((column) => column.read);
+}
+
+/** The readable columns, and the computed ones. */
+export function nameableColumns(table: TableDescription): (TypeDescription & { readonly name: string })[] {
+  return [...readableColumns(table), ...(table.computed ?? [])];
 }
 
 export function keysOf(table: TableDescription): (readonly string[])[] {

@@ -6,7 +6,7 @@ import type {
   TableDescription,
   TypeDescription,
 } from '../description.js';
-import { MODIFIERS, type Modifier } from '../language/modifiers.js';
+import { MODIFIERS } from '../language/modifiers.js';
 import { isMoment, isTextual } from '../values/column-type.js';
 import { KINDS } from './kinds.js';
 import { typeOfSchema } from './schema-type.js';
@@ -17,9 +17,10 @@ import { block, inline, listOf, literal, member, oneOf, union } from './typescri
 export function typeScriptFor(description: Description): string {
   const schema = block([
     member('debug', literal(description.debug)),
+    ...(description.aggregates === false ? [member('aggregates', 'false')] : []),
     member('tables', block(description.tables.map((table) => member(table.name, tableType(table))))),
     member('queries', block(description.queries.map((query) => member(query.name, queryType(query))))),
-    member('modifiers', block([...builtInModifiers(), ...description.modifiers.map(registeredModifier)])),
+    member('modifiers', block([...builtInModifiers(description), ...description.modifiers.map(registeredModifier)])),
   ]);
   const audience = description.role === undefined ? '' : ` for the role ${literal(description.role)}`;
   return [
@@ -53,7 +54,12 @@ function valueType(type: TypeDescription): string {
 
 function typed(type: TypeDescription, nullable: boolean): string[] {
   const value = valueType(type);
-  return [member('kind', literal(type.kind)), member('value', nullable ? union([value, 'null']) : value)];
+  return [
+    member('kind', literal(type.kind)),
+    member('value', nullable ? union([value, 'null']) : value),
+    ...(type.element ? [member('element', literal(type.element.kind))] : []),
+    ...(type.range ? [member('range', 'true')] : []),
+  ];
 }
 
 const requirement = (required: boolean): string[] => (required ? [member('required', 'true')] : []);
@@ -66,6 +72,10 @@ function columnType(column: ColumnDescription): string {
     ...requirement(column.required),
     ...(column.stamped ? [member('stamped', 'true')] : []),
   ]);
+}
+
+function computedType(type: TypeDescription): string {
+  return inline([...typed(type, true), member('can', 'never'), member('computed', 'true')]);
 }
 
 function relationType(relation: RelationDescription, table: TableDescription): string {
@@ -81,6 +91,10 @@ function relationType(relation: RelationDescription, table: TableDescription): s
 
 function tableType(table: TableDescription): string {
   const args = table.args?.map((arg) => member(arg.name, inline([...typed(arg, true), ...requirement(arg.required)])));
+  const columns = [
+    ...table.columns.map((column) => member(column.name, columnType(column))),
+    ...(table.computed ?? []).map((column) => member(column.name, computedType(column))),
+  ];
   return block([
     member('kind', literal(table.kind)),
     member('actions', oneOf(table.actions)),
@@ -89,7 +103,7 @@ function tableType(table: TableDescription): string {
     ...(table.otherKeys ? [member('alsoBy', oneOf([...new Set(table.otherKeys.flat())]))] : []),
     member('trash', oneOf(table.trashColumn === undefined ? [] : [table.trashColumn])),
     member('searchable', literal(table.searchable)),
-    member('columns', block(table.columns.map((column) => member(column.name, columnType(column))))),
+    member('columns', block(columns)),
     member('relations', block(table.relations.map((relation) => member(relation.name, relationType(relation, table))))),
     ...(args ? [member('args', block(args))] : []),
   ]);
@@ -111,8 +125,10 @@ function resultType({ result, single, writes }: QueryDescription): string {
   return writes ? 'Record<string, Json>[] & { affected?: number }' : 'Record<string, Json>[]';
 }
 
-function builtInModifiers(): string[] {
-  return Object.entries<Modifier>(MODIFIERS).map(([name, { subject, result }]) => {
+/** The client knows the expressions itself, since their types depend on their operands. */
+function builtInModifiers({ modifiers }: Description): string[] {
+  return Object.entries(MODIFIERS).flatMap(([name, { operands, subject, result }]) => {
+    if (operands || modifiers.some((registered) => registered.name === name)) return [];
     const applies = subject === 'text' ? isTextual : isMoment;
     const takes = member('takes', oneOf(KINDS.filter((kind) => applies({ kind }))));
     // Only decoding can find nothing in a well-formed value.

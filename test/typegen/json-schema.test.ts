@@ -1,15 +1,19 @@
 import { describe, expect, test } from '@jest/globals';
 import { jsonSchemaFor } from '../../src/typegen/index.js';
-import { BOARD, ODD, ODD_NAMES, ringOf } from './support/descriptions.js';
+import { BOARD, KIOSK, ODD, ODD_NAMES, ringOf } from './support/descriptions.js';
 import { MISSPELT, POSTGRES_READS, READS, WRITES } from './support/documents.js';
+import { PATH_READS, PATH_WRITES, POSTGRES_PATH_READS } from './support/path-documents.js';
 import { validatorOf } from './support/validator.js';
 
 describe('for the board', () => {
   const isValid = validatorOf(jsonSchemaFor(BOARD));
 
-  test.each([...READS, ...POSTGRES_READS, ...WRITES])('passes %s', (_, document) => {
-    expect(isValid(document) || isValid.errors).toBe(true);
-  });
+  test.each([...READS, ...POSTGRES_READS, ...WRITES, ...PATH_READS, ...POSTGRES_PATH_READS, ...PATH_WRITES])(
+    'passes %s',
+    (_, document) => {
+      expect(isValid(document) || isValid.errors).toBe(true);
+    },
+  );
 
   test.each(MISSPELT.map(([document]) => [document]))('refuses %j', (document) => {
     expect(isValid(document)).toBe(false);
@@ -23,9 +27,22 @@ test('names of any spelling are known, and others are not', () => {
     expect(isValid({ other: { from: name, add: { [name]: name } }, [`@${name}`]: { where: { [name]: name } } })).toBe(
       true,
     );
+    expect(isValid({ [name]: { include: [`${name}!.id`], where: { [`${name}!.id`]: 1 } } })).toBe(true);
+    expect(isValid({ [name]: { include: [`${name}!x.id`] } })).toBe(false);
     expect(isValid({ [name]: { where: { [name]: 'other' } } })).toBe(false);
     expect(isValid({ [name]: { include: [`${name}s`] } })).toBe(false);
   }
+});
+
+test('a role without aggregates gets none, and a registered modifier wins over an expression', () => {
+  const isValid = validatorOf(jsonSchemaFor({ ...KIOSK, tables: KIOSK.tables.filter(({ name }) => name === 'tag') }));
+  const reads = [
+    { include: [{ concat: 'label' }], page: { size: 1, total: false } },
+    { include: [{ concat: ['label'], as: 'a' }] },
+    { include: [{ count: '*' }] },
+    { page: { size: 1, total: true } },
+  ];
+  expect(reads.map((tag) => isValid({ tag }))).toEqual([true, false, false, false]);
 });
 
 test('a table called debug is reached with from', () => {

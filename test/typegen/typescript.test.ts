@@ -7,12 +7,14 @@ import {
   PAGE_KEYS,
   READ_KEYS,
   RELATION_KEYS,
+  SEARCH_KEYS,
   WRITE_ACTIONS,
 } from '../../src/language/keys.js';
 import { typeScriptFor } from '../../src/typegen/index.js';
 import { compile, preamble, sourceOf } from './support/compiler.js';
-import { BOARD, ODD, ODD_NAMES, ringOf } from './support/descriptions.js';
+import { BOARD, KIOSK, ODD, ODD_NAMES, ringOf } from './support/descriptions.js';
 import { INCONSISTENT, MISSPELT, POSTGRES_READS, READS, WRITES } from './support/documents.js';
+import { PATH_READS, PATH_WRITES, POSTGRES_PATH_READS } from './support/path-documents.js';
 
 function answers(document: Record<string, unknown>, type: string) {
   const key = Object.keys(document).at(-1)!.replace(/^@/, '');
@@ -23,7 +25,7 @@ const idsOf = (read: string, type: string) =>
   `{ const { state } = await client.query({ state: ${read} }); same<typeof state, ${type}>(); }`;
 const refused = (code: string) => `\n// @ts-expect-error\n${code}`;
 
-const VALID = [...READS, ...POSTGRES_READS, ...WRITES];
+const VALID = [...READS, ...POSTGRES_READS, ...WRITES, ...PATH_READS, ...POSTGRES_PATH_READS, ...PATH_WRITES];
 const WRONG = [...MISSPELT, ...INCONSISTENT];
 
 const PROGRAMS: Record<string, string> = {
@@ -57,6 +59,22 @@ const PROGRAMS: Record<string, string> = {
     ${idsOf('{ where: { $all: [where, { id: 1 }] } }', '{ id: number; name: string }[]')}
     ${refused(`const misspelt: Where<Schema, 'state'> = { id: 1, nmae: 'a' };`)}
     ${refused(`client.query({ tag: { where } });`)}`,
+  'paths in a Where': `const where: Where<Schema, 'task'> = { 'state.name': 'a', $any: [{ id: 1, 'parent.id': ['<', { $column: 'state.id' }] }] };
+    client.query({ task: { where } });
+    client.query({ task: { where: { ...where, 'parent.name': 'a' } } });
+    interface ByName { name: string } declare const byName: ByName;
+    const named: Where<Schema, 'task'> = byName;
+    ${refused(`const misspelt: Where<Schema, 'task'> = { id: 1, 'stat.name': 'a' };`)}
+    ${refused(`const mistyped: Where<Schema, 'task'> = { id: true, 'state.name': 'a' };`)}`,
+  'paths and operands that are chosen at run time': `declare const key: string; declare const path: 'state.name' | 'parent.id';
+    declare const operands: ('id' | 'state.id')[];
+    const { task, sample } = await client.query({
+      task: { include: [path, { plus: operands, as: 'n' }] },
+      sample: { include: [{ column: ['facts', key], as: 'a' }, { column: \`facts.\${key}\`, as: 'b' }] },
+    });
+    same<typeof task, ({ name: string | null; n: number | string | null } | { id: number | null; n: number | string | null })[]>();
+    same<typeof sample, { a: Json; b: Json }[]>();
+    ${refused(`client.query({ task: { include: [key ? 'state.name' : 'state.nmae'] } });`)}`,
   'a document in a constant': `const document = { state: { include: ['id'] }, '@sweep': {} } as const;
     const answer = await client.query(document);
     same<typeof answer, { state: { id: number }[]; sweep: unknown }>();
@@ -84,6 +102,11 @@ const COMPLETIONS: [string, string[]][] = [
   [`{ task: { include: [{ year: '|' }] } }`, ['created_at']],
   ['{ task: { where: { | } } }', ['name', '$any']],
   [`{ task: { where: { name: ['|'] } } }`, ['ilike', 'in']],
+  [`{ tag: { include: ['|'] } }`, ['label', 'shout']],
+  ['{ task: { include: [{ | }] } }', ['plus', 'concat', 'startOfWeek']],
+  [`{ sample: { include: [{ plus: ['id', '|'], as: 'n' }] } }`, ['price']],
+  [`{ task: { where: { id: ['<', { $column: '|' }] } } }`, ['state_id']],
+  ['{ task: { search: { | } } }', Object.keys(SEARCH_KEYS)],
   ['{ task: { order: { | } } }', ['name', 'state']],
   ['{ task: { with: { | } } }', ['state', 'tag']],
   [`{ task: { with: { tag: { include: ['|'] } } } }`, ['label']],
@@ -105,6 +128,19 @@ const COMPLETIONS: [string, string[]][] = [
   ...WRITE_ACTIONS.map((action): [string, string[]] => [`{ task: { ${action}: [], | } }`, optionsOf([action])]),
 ];
 const completing = (document: string) => `${preamble('board')} client.query(${document});`;
+
+const SUGGESTIONS: [document: string, suggestion: string][] = [
+  [`{ task: { include: ['stat.name'] } }`, `'"state.name"'`],
+  [`{ task: { include: ['parent.state.naem'] } }`, `'"parent.state.name"'`],
+  [`{ task: { include: [{ times: ['id', 'parnt.id'], as: 'n' }] } }`, `'"parent.id"'`],
+  [`{ task: { include: [{ column: ['stat', 'name'] }] } }`, `'"state"'`],
+  [`{ task: { where: { id: ['<', { $column: 'parent.stateid' }] } } }`, `'"parent.state_id"'`],
+  [`{ task: { groupBy: ['state.nam'] } }`, `'"state.name"'`],
+  [`{ task: { where: { stateid: 1 } } }`, `to write 'state_id'`],
+  [`{ task: { where: { id: 1, $any: [{ id: 2 }, { id: 3, nam: 'a' }] } } }`, `to write 'name'`],
+  [`{ task: { with: { state: { where: { $some: { task: { parentid: 1 } } } } } } }`, `to write 'parent_id'`],
+  [`{ task: { limt: 1 } }`, `to write 'limit'`],
+];
 
 const SHAPES = {
   ...BOARD,
@@ -148,6 +184,7 @@ const examples = [...manual.matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) =>
 const program = compile({
   examples: examples.join(''),
   board: typeScriptFor(BOARD),
+  kiosk: typeScriptFor(KIOSK),
   odd: typeScriptFor(ODD),
   ring: typeScriptFor(ringOf(200)),
   shapes: typeScriptFor(SHAPES),
@@ -161,6 +198,16 @@ const program = compile({
   ),
   ...Object.fromEntries(Object.values(PROGRAMS).map((code, index) => [`program${index}`, lines('board', [code])])),
   ...Object.fromEntries(COMPLETIONS.map(([code], index) => [`completion${index}`, completing(code.replace('|', ''))])),
+  suggestions: lines(
+    'board',
+    SUGGESTIONS.map(([document]) => `client.query(${document});`),
+  ),
+  useKiosk: lines('kiosk', [
+    answers({ tag: { include: [{ concat: 'label' }, { startOfWeek: 'id' }] } }, '{ label: unknown; id: unknown }[]'),
+    refused(`client.query({ tag: { include: [{ concat: ['label'], as: 'a' }] } });`),
+    refused(`client.query({ tag: { include: [{ count: '*' }] } });`),
+    refused(`client.query({ tag: { page: { size: 1, total: true } } });`),
+  ]),
   useOdd: lines(
     'odd',
     ODD_NAMES.flatMap((name) => [
@@ -194,6 +241,10 @@ const program = compile({
         `{ id: number; t${index * 10}: { c3: string | null }[] }[]`,
       ),
     ),
+    answers(
+      { t198: { include: [`${'next.'.repeat(8)}hub.c1`], where: { 'next.hub.next.c2': 'a' } } },
+      '{ c1: string | null }[]',
+    ),
     answers({ t7: { add: { c0: 'a', hub: { add: { t9: { add: [{ c1: 'b' }] } } } } } }, 'number[]'),
     `declare const where: Where<Schema, 't0'>; client.query({ t0: { where } });`,
     refused(`client.query({ t199: { with: { next: { with: { t150: { include: ['c12'] } } } } } });`),
@@ -206,7 +257,7 @@ test("the client's declarations and the generated modules compile for a browser,
   const declarations = program.declarations();
   expect(Object.keys(declarations)).toContain('../../../src/client/index.d');
   expect(Object.keys(declarations).flatMap(compile(declarations).complaints)).toEqual([]);
-  expect(['board', 'odd', 'ring', 'shapes'].flatMap(program.complaints)).toEqual([]);
+  expect(['board', 'kiosk', 'odd', 'ring', 'shapes'].flatMap(program.complaints)).toEqual([]);
 });
 
 test("the manual's examples compile", () => {
@@ -225,6 +276,10 @@ describe('the answer is inferred', () => {
 
   test('from the schemas of a named query', () => {
     expect(program.complaints('useShapes')).toEqual([]);
+  });
+
+  test('for a role without aggregates, and with registered modifiers under built-in names', () => {
+    expect(program.complaints('useKiosk')).toEqual([]);
   });
 
   test('whatever the names hold', () => {
@@ -246,6 +301,16 @@ describe('the compiler points at the mistake', () => {
       const texts = onLine('wrong', index).map(({ text }) => text);
       expect(texts).toEqual([expect.stringContaining(culprit)]);
       expect(texts).not.toContain(document);
+    },
+  );
+});
+
+describe('the compiler suggests the right name', () => {
+  test.each(SUGGESTIONS.map(([code, suggestion], index) => [code, suggestion, index] as const))(
+    '%s',
+    (_, suggestion, index) => {
+      const messages = onLine('suggestions', index).map(({ message }) => message);
+      expect(messages).toEqual([expect.stringContaining(`Did you mean ${suggestion}?`)]);
     },
   );
 });

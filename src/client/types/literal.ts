@@ -34,11 +34,26 @@ type Inheriting<Shape> = [keyof Shape & keyof Inherited] extends [never]
   : { [Key in keyof Shape]: Shape[Key] | Inherited[Key & keyof Inherited] };
 
 /** A computed key is any `string` to the compiler, and is left to the server. */
-type Strays<V, Shape> = string extends KeysOf<V> ? never : Exclude<KeysOf<V>, keyof Shape>;
+export type Strays<V, Shape> = string extends KeysOf<V> ? never : Exclude<KeysOf<V>, keyof Shape>;
+
+type InEvery<V, Key extends PropertyKey> = Key extends unknown
+  ? [V] extends [Record<Key, NonNullable<unknown> | null>]
+    ? Key
+    : never
+  : never;
+
+/**
+ * A stray key is left undeclared, and a member that nothing has is demanded in its place. The compiler then fails on
+ * this object, finds the key, and suggests a known one. Where `V` stands for several objects, that would fail the sound
+ * ones too, so a key that only some of them have is refused by its value.
+ */
+type Refusing<V, Keys extends PropertyKey> = [InEvery<V, Keys>] extends [never]
+  ? { readonly [Key in Keys]?: UnknownName<Key> }
+  : UnknownName<Keys>;
 
 export type Exact<V, Shape> = [Strays<V, Shape>] extends [never]
   ? Inheriting<Shape>
-  : Inheriting<Shape> & { readonly [Key in Strays<V, Shape>]?: UnknownName<Key> };
+  : Inheriting<Shape> & Refusing<V, Strays<V, Shape>>;
 
 /** Shows an intersection as one object. */
 export type Flat<Shape> = { [Key in keyof Shape]: Shape[Key] } & {};

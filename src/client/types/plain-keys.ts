@@ -1,15 +1,7 @@
 import type { PlainKey, ValueOf } from '../../language/key-definition.js';
 import type { Table } from './schema.js';
 
-type Lacks<T extends Table, Key> = Key extends { needs: 'bin' }
-  ? [T['trash']] extends [never]
-    ? true
-    : false
-  : Key extends { needs: 'search' }
-    ? T['searchable'] extends true
-      ? false
-      : true
-    : false;
+type Lacks<T extends Table, Key> = Key extends { needs: 'bin' } ? ([T['trash']] extends [never] ? true : false) : false;
 
 /** Those of a table of keys that take a flag, a number or a word. One that `T` cannot take is `never`. */
 export type PlainKeys<Keys, T extends Table> = {

@@ -1,14 +1,17 @@
 // What a read takes, at the top of a document and in a relation.
 import type { PageRequest } from '../../language/document.js';
-import type { READ_KEYS, RELATION_KEYS } from '../../language/keys.js';
-import type { Include, Outputs } from './include.js';
+import type { READ_KEYS, RELATION_KEYS, SEARCH_KEYS } from '../../language/keys.js';
+import type { Include } from './include.js';
 import type { At, Exact, Has, ItemOf, KeysOf, List, OneOrList, SourceOf, UnknownName } from './literal.js';
+import type { Outputs } from './outputs.js';
+import type { PathKeys, PathTo, Reached, UnderPath } from './path.js';
 import type { PlainKeys } from './plain-keys.js';
 import type {
   AnySchema,
-  ColumnNamed,
   Input,
   JoinTarget,
+  MayAggregate,
+  Nameable,
   NamesOf,
   PlainRelations,
   Readable,
@@ -24,16 +27,28 @@ type Direction = `${'asc' | 'desc'}${'' | ' nulls first' | ' nulls last'}`;
 type Order<S extends AnySchema, T extends Table, Names extends PropertyKey, V> = Exact<
   V,
   {
-    readonly [Name in Names | Readable<T> | PlainRelations<T, false>]?:
-      | (Name extends Names | Readable<T> ? Direction : never)
+    readonly [Name in Names | Nameable<T> | PathKeys<V> | PlainRelations<T, false>]?:
       | (Name extends Names
-          ? readonly ['list', ...unknown[]]
-          : Name extends Readable<T>
-            ? readonly ['list', ...Input<ColumnNamed<T, Name>>[]]
+          ? Direction | readonly ['list', ...unknown[]]
+          : Name extends Nameable<T> | Exclude<PathKeys<V>, PlainRelations<T, false>>
+            ? UnderPath<S, T, Name, Direction | readonly ['list', ...Input<Reached<S, T, Name>>[]]>
             : never)
       | (Name extends PlainRelations<T, false> ? Order<S, RelatedTable<S, T, Name>, never, At<V, Name>> : never);
   }
 >;
+
+/** Without a full-text index, a search must say where to look. */
+type Search<S extends AnySchema, T extends Table, V> =
+  | (T['searchable'] extends true ? string : never)
+  | Exact<
+      V,
+      PlainKeys<typeof SEARCH_KEYS, T> & {
+        readonly text: string;
+        readonly in?: List<PathTo<S, T, ItemOf<At<V, 'in'>>>>;
+      } & (T['searchable'] extends true ? unknown : { readonly in: unknown })
+    >;
+
+type Page<S extends AnySchema> = PageRequest & (MayAggregate<S> extends true ? unknown : { readonly total?: false });
 
 type OutputNames<S extends AnySchema, T extends Table, V> = KeysOf<Outputs<S, T, V>>;
 
@@ -50,12 +65,10 @@ export interface Read<S extends AnySchema, T extends Table, Level, V>
   readonly where?: Filter<S, T, At<V, 'where'>>;
   readonly order?: OneOrList<At<V, 'order'>, Order<S, T, OutputNames<S, T, V>, ItemOf<At<V, 'order'>>>>;
   readonly limit?: Has<V, 'page'> extends true ? never : number;
-  readonly page?: Exact<At<V, 'page'>, PageRequest>;
-  readonly groupBy?: List<Readable<T> | OutputNames<S, T, V>>;
-  readonly having?: Having<
-    Omit<Pick<T['columns'], Readable<T>>, OutputNames<S, T, V>> & Outputs<S, T, V>,
-    At<V, 'having'>
-  >;
+  readonly page?: Exact<At<V, 'page'>, Page<S>>;
+  readonly groupBy?: List<PathTo<S, T, ItemOf<At<V, 'groupBy'>>> | OutputNames<S, T, V>>;
+  readonly having?: Having<S, T, Outputs<S, T, V>, At<V, 'having'>>;
+  readonly search?: Search<S, T, At<V, 'search'>>;
 }
 
 type StoredTables<S extends AnySchema> = NamesOf<S['tables'], { kind: 'table' | 'view' }>;

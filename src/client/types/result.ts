@@ -1,7 +1,7 @@
 // The answer to a document, worked out from its literal type.
 import type { WriteAction } from '../../language/keys.js';
-import type { Folds, Outputs } from './include.js';
 import type { At, Flat, Given, Has, ItemOf, KeysOf, List, SourceOf } from './literal.js';
+import type { Folds, Outputs } from './outputs.js';
 import type {
   AnySchema,
   ColumnNamed,

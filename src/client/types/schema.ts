@@ -1,20 +1,28 @@
 // The shape that `cosmicql types` writes, and the look-ups that the other types make in it.
-import type { TableDescription, ValueKind } from '../../description.js';
+import type { RelationDescription, TableDescription, ValueKind } from '../../description.js';
+
+/** `inner` is a value inside JSON, which may turn out to be text or a number, and has an order. */
+export type Kind = ValueKind | 'inner';
 
 export interface Typed {
-  kind: ValueKind;
+  kind: Kind;
   /** As an answer shows it. */
   value: unknown;
+  /** The kind of an array's items. */
+  element?: ValueKind;
+  range?: true;
 }
 
 export interface Column extends Typed {
   can: 'read' | 'add' | 'fix';
   required?: true;
   stamped?: true;
+  /** It has none of the uses in `can`, and is read only where it is named. */
+  computed?: true;
 }
 
 interface Relation {
-  kind: 'columns' | 'junction' | 'array' | 'polymorphic' | 'json' | 'remote';
+  kind: RelationDescription['kind'];
   many: boolean;
   /** A polymorphic relation has several, and a remote one none. */
   table: string;
@@ -45,6 +53,7 @@ interface Modifier extends Typed {
 /** A client without generated types takes any document. */
 export interface AnySchema {
   debug: boolean;
+  aggregates?: false;
   tables: Record<string, Table>;
   queries: Record<string, { params: object; result: unknown }>;
   modifiers: Record<string, Modifier>;
@@ -79,6 +88,13 @@ export type ColumnsThat<T extends Table, Use extends Column['can']> = keyof {
 /** The condition makes the compiler's messages list the names, and not the table. */
 export type Readable<T extends Table> = T extends unknown ? ColumnsThat<T, 'read'> : never;
 
+/** The readable columns, and the computed ones. */
+export type Nameable<T extends Table> = T extends unknown
+  ? ColumnsThat<T, 'read'> | NamesOf<T['columns'], { computed: true }>
+  : never;
+
+export type MayAggregate<S extends AnySchema> = S extends { aggregates: false } ? false : true;
+
 /** The keys whose members fit the pattern. */
 export type NamesOf<Members, Pattern> = {
   [Name in keyof Members]: Members[Name] extends Pattern ? Name : never;
@@ -87,7 +103,7 @@ export type NamesOf<Members, Pattern> = {
 /** Relations that lead to the rows of one table. */
 export type PlainRelations<T extends Table, Many = boolean> = NamesOf<
   T['relations'],
-  { kind: 'columns' | 'junction' | 'array' | 'json'; many: Many }
+  { kind: Exclude<Relation['kind'], 'polymorphic' | 'remote'>; many: Many }
 >;
 
 interface AlsoAccepted {
@@ -97,6 +113,7 @@ interface AlsoAccepted {
   date: Date;
   datetime: Date;
   json: NonNullable<unknown>;
+  inner: NonNullable<unknown>;
 }
 
 /** What a request may give for it. */

@@ -1,88 +1,90 @@
-import type { ValueKind } from '../../description.js';
-import type { OPERATORS } from '../../language/operators.js';
-import type { At, Exact, ItemOf, KeysOf, List } from './literal.js';
-import type {
-  AnySchema,
-  ColumnNamed,
-  Input,
-  NamesOf,
-  PlainRelations,
-  Readable,
-  Reference,
-  RelatedTable,
-  Table,
-  TableNamed,
-  Typed,
-} from './schema.js';
-
-type Operators<Subject, Operands> = NamesOf<typeof OPERATORS, { subject: Subject; operands: Operands }>;
-
-type Several<Operator, Operand> = readonly [Operator, ...Operand[]] | readonly [Operator, List<Operand> | Reference];
-
-type TextualKind = 'text' | 'enum' | 'uuid' | 'other' | 'dynamic';
-
-type Comparison<Kind extends ValueKind, Operand> =
-  | Exclude<Operand, List>
-  | null
-  | readonly [Operators<'any', 'one'>, Operand | null]
-  | Several<Operators<'any', 'many'>, Operand | null>
-  | (Kind extends 'json'
-      ? never
-      : readonly [Operators<'ordered', 'one'>, Operand] | readonly [Operators<'ordered', 'two'>, Operand, Operand])
-  | (Kind extends TextualKind ? readonly [Operators<'text', 'one'>, string | Reference] : never)
-  | (Kind extends 'json' | 'array'
-      ? | readonly [Operators<'container', 'one'>, NonNullable<unknown> | null]
-        | Several<Operators<'container', 'many'>, string | Reference>
-      : never);
-
-/** A list in a filter starts with an operator, so a bare JSON value is anything else. */
-type BareJson = string | number | bigint | boolean | { readonly [key: string]: unknown };
-
-type Condition<C extends Typed> = C extends { kind: 'json' }
-  ? Comparison<'json', BareJson> | readonly [Operators<'any', 'one'>, List]
-  : Comparison<C['kind'], Exclude<Input<C>, null> | Reference>;
+// What `where` and `having` take.
+import type { Condition } from './condition.js';
+import type { At, Exact, ItemOf, KeysOf, List, Strays } from './literal.js';
+import type { Passable, PathKeys, PathOrSteps, Reached, UnderPath } from './path.js';
+import type { AnySchema, Nameable, PlainRelations, RelatedTable, Table, TableNamed, Typed } from './schema.js';
 
 type Groups = 'or' | '$not' | '$all' | '$any';
 type Quantifiers = '$some' | '$none' | '$every';
 type Reserved = 'or' | 'true' | `$${string}`;
 
-/** An `undefined` operand would be refused when it is sent. */
-type Defined<V> = [V] extends [never] ? unknown : { readonly [Key in keyof V]: NonNullable<unknown> | null };
+interface ColumnOperand<Path> {
+  readonly $column: Path;
+}
+
+/** The `$column`s of a condition: bare, after the operator, or in a list there. */
+type ColumnsIn<V> = At<ItemOf<ItemOf<V>>, '$column'>;
+
+/** An `undefined` operand would be refused when it is sent. Stray keys stay undeclared, as `Exact` needs them. */
+type Defined<V, Stray> = { readonly [Key in keyof V as Exclude<Key, Stray>]: NonNullable<unknown> | null };
 
 /** A `Where` that was declared as such has every key, and is not walked again. */
 type Written<V> = Groups | 'true' extends KeysOf<V> ? never : V;
+
+/** Only the first step of a path can be checked before it is written. */
+type AnyPath<T extends Table> = `${Passable<T>}.${string}`;
+
+type UnwrittenColumn<T extends Table> =
+  Nameable<T> | AnyPath<T> | readonly [Nameable<T> | Passable<T>, ...(string | number)[]];
+
+/** Conditions without a `$column` share one type, whatever their table, which spares the compiler most of its work. */
+type Other<S extends AnySchema, T extends Table, V, Paths = ColumnsIn<V>> = [V] extends [never]
+  ? ColumnOperand<UnwrittenColumn<T>>
+  : [Paths] extends [never]
+    ? ColumnOperand<never>
+    : ColumnOperand<PathOrSteps<S, T, Paths>>;
 
 type RelationFilters<S extends AnySchema, T extends Table, V> = Exact<
   V,
   { readonly [Name in PlainRelations<T>]?: Filter<S, RelatedTable<S, T, Name>, At<V, Name>> }
 >;
 
+/** Item by item, so that a misspelt key in one of them gets a suggestion. */
+type Filters<S extends AnySchema, T extends Table, V> = [V] extends [never]
+  ? List<Filter<S, T, never>>
+  : V extends List
+    ? { readonly [Index in keyof V]: Filter<S, T, V[Index]> }
+    : List<Filter<S, T, never>>;
+
 type FilterKeys<S extends AnySchema, T extends Table, V> = {
-  readonly [Key in Exclude<Readable<T>, Reserved> | Groups | Quantifiers | 'true']?: Key extends 'or' | '$not'
+  readonly [Key in Exclude<Nameable<T> | PathKeys<V>, Reserved> | Groups | Quantifiers | 'true']?: Key extends
+    'or' | '$not'
     ? Filter<S, T, At<V, Key>>
     : Key extends '$all' | '$any'
-      ? List<Filter<S, T, ItemOf<At<V, Key>>>>
+      ? Filters<S, T, At<V, Key>>
       : Key extends Quantifiers
         ? RelationFilters<S, T, At<V, Key>>
         : Key extends 'true'
           ? true
-          : Condition<ColumnNamed<T, Key>>;
+          : UnderPath<S, T, Key, Condition<Reached<S, T, Key>, Other<S, T, At<V, Key>>>>;
 };
 
-export type Filter<S extends AnySchema, T extends Table, V> = Exact<V, FilterKeys<S, T, Written<V>>> &
-  Defined<Written<V>>;
+/** The first form has no index signature, which a value of an interface's type would not fit. */
+type Unwritten<S extends AnySchema, T extends Table, V> =
+  | Exact<V, FilterKeys<S, T, never>>
+  | Exact<V, FilterKeys<S, T, never> & { readonly [Path in AnyPath<T>]: NonNullable<unknown> | null }>;
 
-/** A filter over output names. */
-export type Having<Outputs, V> = Exact<
+export type Filter<S extends AnySchema, T extends Table, V> = [Written<V>] extends [never]
+  ? Unwritten<S, T, V>
+  : Exact<V, FilterKeys<S, T, Written<V>>> & Defined<Written<V>, Strays<V, FilterKeys<S, T, Written<V>>>>;
+
+type OtherOutput<S extends AnySchema, T extends Table, Outputs, V> = ColumnOperand<
+  keyof Outputs | PathOrSteps<S, T, ColumnsIn<V>>
+>;
+
+/** A filter over output names, which win over the table's own. */
+export type Having<S extends AnySchema, T extends Table, Outputs, V> = Exact<
   V,
   {
-    readonly [Key in keyof Outputs | Groups | 'true']?: Key extends 'or' | '$not'
-      ? Having<Outputs, At<V, Key>>
+    readonly [Key in keyof Outputs | Nameable<T> | PathKeys<V> | Groups | 'true']?: Key extends 'or' | '$not'
+      ? Having<S, T, Outputs, At<V, Key>>
       : Key extends '$all' | '$any'
-        ? List<Having<Outputs, ItemOf<At<V, Key>>>>
+        ? List<Having<S, T, Outputs, ItemOf<At<V, Key>>>>
         : Key extends keyof Outputs
-          ? Condition<Extract<Outputs[Key], Typed>>
-          : true;
+          ? Condition<Extract<Outputs[Key], Typed>, OtherOutput<S, T, Outputs, At<V, Key>>>
+          : Key extends 'true'
+            ? true
+            : UnderPath<S, T, Key, Condition<Reached<S, T, Key>, OtherOutput<S, T, Outputs, At<V, Key>>>>;
   }
 >;
 

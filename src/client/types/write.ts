@@ -1,6 +1,7 @@
 // What the write actions take.
 import type { WRITE_OPTIONS } from '../../language/keys.js';
 import type { At, Exact, Has, ItemOf, KeysOf, List, OneOrList } from './literal.js';
+import type { PathKeys } from './path.js';
 import type { PlainKeys } from './plain-keys.js';
 import type { Selection } from './read.js';
 import type {
@@ -87,11 +88,29 @@ type Cell<S extends AnySchema, T extends Table, M extends Mode, Name, V> =
   | (M extends 'fixOrAdd' ? (Name extends T['key'] ? null : never) : never)
   | (Name extends Nestable<T> ? Nested<S, T, M, Name, At<V, Name>> : never);
 
+/** The written keys that lead into a JSON column that may be read and changed. */
+type JsonKeys<T extends Table, V> = Extract<
+  Exclude<PathKeys<V>, keyof T['columns'] | keyof T['relations']>,
+  `${ColumnsThat<T, 'fix'> & ColumnsThat<T, 'read'> & NamesOf<T['columns'], { kind: 'json' }> & string}.${string}`
+>;
+
+type JsonChange<V> = V extends { $inc: unknown }
+  ? { readonly $inc: number | bigint | string | Reference }
+  : V extends { $unset: unknown }
+    ? { readonly $unset: true }
+    : Exclude<V, undefined>;
+
+type JsonChanges<T extends Table, M extends Mode, V> = M extends 'fix' | 'fixOrAdd'
+  ? [PathKeys<V>] extends [never]
+    ? unknown
+    : { readonly [Path in JsonKeys<T, V>]?: JsonChange<At<V, Path>> }
+  : unknown;
+
 type Row<S extends AnySchema, T extends Table, M extends Mode, V, Required> = Exact<
   V,
   { readonly [Name in Required & string]: Cell<S, T, M, Name, V> } & {
     readonly [Name in Exclude<Writable<T, M> | Nestable<T>, Required>]?: Cell<S, T, M, Name, V>;
-  }
+  } & JsonChanges<T, M, V>
 >;
 
 type Rows<S extends AnySchema, T extends Table, M extends Mode, V, Required> = OneOrList<

@@ -3,6 +3,8 @@ import { isList, isObject, type JsonObject, mapValues } from '../../language/jso
 export type Schema = JsonObject | boolean;
 export type Members = readonly (readonly [string, Schema])[];
 
+export const STRING = { type: 'string' };
+
 /**
  * Named schemas, each built once and only if something refers to it. That keeps the whole linear in the database's
  * size.
@@ -64,6 +66,13 @@ export function objectOf(members: Members, rest: Schema = false, required: reado
     ...(rest !== true && { additionalProperties: rest }),
     ...(required.length > 0 && { required }),
   };
+}
+
+/** Lets an object also have the keys that fit one of these patterns. */
+export function withPatterns(object: JsonObject, patterns: readonly string[], schema: Schema): JsonObject {
+  if (!patterns.length) return object;
+  const added = Object.fromEntries(patterns.map((pattern) => [pattern, schema]));
+  return { ...object, patternProperties: { ...(object.patternProperties as JsonObject | undefined), ...added } };
 }
 
 /** A name that stands twice, as a column and as a relation, takes either. */

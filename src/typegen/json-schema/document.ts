@@ -1,9 +1,9 @@
 import type { Description, QueryDescription, TableDescription } from '../../description.js';
 import type { JsonObject } from '../../language/json-value.js';
 import { byName } from '../tables.js';
-import { anyOf, chosenBy, Definitions, having, type Members, objectOf } from './definitions.js';
+import { anyOf, chosenBy, Definitions, having, type Members, objectOf, STRING } from './definitions.js';
 import { type Context, NULL, referenceSchema, valueSchema } from './filters.js';
-import { readKeys, STRING } from './reads.js';
+import { readKeys } from './reads.js';
 import { writeKeys } from './writes.js';
 
 /** JSON Schema 2020-12 of the documents that this role may send. It passes every valid one; the server is stricter. */

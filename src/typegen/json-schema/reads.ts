@@ -1,11 +1,8 @@
 import type { RelationDescription, TableDescription } from '../../description.js';
-import { AGGREGATES } from '../../language/aggregates.js';
-import { OUTPUT_OPTIONS, SPECIAL_FUNCTIONS } from '../../language/document.js';
 import type { JsonObject } from '../../language/json-value.js';
 import type { ForNestedKeys } from '../../language/key-definition.js';
-import { DIRECTIONS, OUTPUT_KEYS, PAGE_KEYS, READ_KEYS, RELATION_KEYS } from '../../language/keys.js';
-import { MODIFIERS } from '../../language/modifiers.js';
-import { plainRelations, readableColumns } from '../tables.js';
+import { DIRECTIONS, OUTPUT_KEYS, PAGE_KEYS, READ_KEYS, RELATION_KEYS, SEARCH_KEYS } from '../../language/keys.js';
+import { nameableColumns, plainRelations, readableColumns } from '../tables.js';
 import {
   anyOf,
   arrayOf,
@@ -17,11 +14,12 @@ import {
   objectOf,
   oneOrMany,
   type Schema,
+  STRING,
 } from './definitions.js';
 import { type Context, havingSchema, whereSchema } from './filters.js';
 import { membersOf } from './keys.js';
-
-export const STRING = { type: 'string' };
+import { outputSchema } from './outputs.js';
+import { pathSchema } from './paths.js';
 
 function columnName({ definitions }: Context, table: TableDescription): JsonObject {
   return definitions.refer(['table', table.name, 'column'], () =>
@@ -29,49 +27,35 @@ function columnName({ definitions }: Context, table: TableDescription): JsonObje
   );
 }
 
-/** The keys of a computed output, which are the same for every table. */
-function functionKeys({ definitions, description }: Context): JsonObject {
-  return definitions.refer(['function'], () => {
-    const builtIn = Object.entries({ ...MODIFIERS, ...AGGREGATES });
-    const others = [...SPECIAL_FUNCTIONS, ...OUTPUT_OPTIONS];
-    return objectOf(
-      merged([
-        ...builtIn.map(([name, { description }]) => [name, { description }] as const),
-        ...[...others, ...description.modifiers.map(({ name }) => name)].map((name) => [name, {}] as const),
-      ]),
-    );
-  });
-}
-
-/** A column, or a function of one. */
-function outputSchema(context: Context, table: TableDescription): JsonObject {
-  return context.definitions.refer(['table', table.name, 'output'], () => {
-    const lists = plainRelations(table, context.tables).filter(([{ many }]) => many);
-    const ofRelation = lists.map(([{ name }, related]) => {
-      const keys = Object.entries({ as: STRING, of: STRING, where: whereSchema(context, related) });
-      return [name, objectOf(keys, outputSchema(context, related))] as const;
-    });
-    const ownKeys = Object.entries({ as: STRING, of: enumOf(lists.map(([{ name }]) => name)), where: false });
-    const own = objectOf(
-      [...ownKeys, ['searchRank', table.searchable && { const: true }]],
-      outputSchema(context, table),
-    );
-    const computed = { allOf: [functionKeys(context)], if: having('of'), then: chosenBy('of', ofRelation), else: own };
-    return anyOf(columnName(context, table), { const: '*' }, computed);
-  });
-}
-
 function orderSchema(context: Context, table: TableDescription): JsonObject {
   const direction = context.definitions.refer(['direction'], () =>
     anyOf({ enum: DIRECTIONS }, { type: 'array', minItems: 1, prefixItems: [{ const: 'list' }] }),
   );
   return context.definitions.refer(['table', table.name, 'order'], () => {
-    const columns = readableColumns(table).map(({ name }) => [name, direction] as const);
+    const columns = nameableColumns(table).map(({ name }) => [name, direction] as const);
     const relations = plainRelations(table, context.tables)
       .filter(([{ many }]) => !many)
       .map(([{ name }, related]) => [name, anyOf(orderSchema(context, related), direction)] as const);
-    // Any other name may be an output's.
+    // Any other name may be a path, or an output's.
     return objectOf(merged([...columns, ...relations]), direction);
+  });
+}
+
+function pageSchema({ definitions, description }: Context, table: TableDescription): JsonObject {
+  return definitions.refer(['page'], () => {
+    const keys = new Map(membersOf(PAGE_KEYS, table, {}));
+    if (description.aggregates === false) keys.set('total', { const: false });
+    return objectOf([...keys], false, ['size']);
+  });
+}
+
+/** Without a full-text index, a search must say where to look. */
+function searchSchema({ definitions }: Context, table: TableDescription): JsonObject {
+  return definitions.refer(['table', table.name, 'search'], () => {
+    const keys = membersOf(SEARCH_KEYS, table, {
+      in: () => ({ ...arrayOf(pathSchema(definitions, table)), minItems: 1 }),
+    });
+    return table.searchable ? anyOf(STRING, objectOf(keys, false, ['text'])) : objectOf(keys, false, ['text', 'in']);
   });
 }
 
@@ -93,9 +77,10 @@ export function readKeys(context: Context, table: TableDescription): Members {
     ...outputSchemas(context, table),
     where: () => whereSchema(context, table),
     order: () => oneOrMany(orderSchema(context, table)),
-    page: () => context.definitions.refer(['page'], () => objectOf(membersOf(PAGE_KEYS, table, {}), false, ['size'])),
-    groupBy: () => arrayOf(anyOf(columnName(context, table), STRING)),
+    page: () => pageSchema(context, table),
+    groupBy: () => arrayOf(anyOf(pathSchema(context.definitions, table), STRING)),
     having: () => havingSchema(context),
+    search: () => searchSchema(context, table),
   });
   return [['from', STRING], ...keys];
 }

@@ -4,9 +4,21 @@ import { ACTION_KEYS, NESTED_VERBS, optionsOf, WRITE_OPTIONS, type WriteAction }
 import { isMoment, isNumeric } from '../../values/column-type.js';
 import { EMPTY_AS_NULL } from '../../values/forms.js';
 import { filledBy, matchKeys, plainRelations } from '../tables.js';
-import { anyOf, arrayOf, enumOf, type Members, merged, objectOf, oneOrMany, type Schema } from './definitions.js';
+import {
+  anyOf,
+  arrayOf,
+  enumOf,
+  having,
+  type Members,
+  merged,
+  objectOf,
+  oneOrMany,
+  type Schema,
+  withPatterns,
+} from './definitions.js';
 import { type Context, NULL, referenceSchema, valueSchema, whereSchema } from './filters.js';
 import { membersOf } from './keys.js';
+import { startingWith } from './paths.js';
 import { outputKeys } from './reads.js';
 
 type RowAction = 'add' | 'fix' | 'fixOrAdd';
@@ -24,6 +36,17 @@ function cellSchema(context: Context, column: ColumnDescription, isOptional: boo
     );
   if (column.labels) return build();
   return context.definitions.refer([isOptional ? 'nullableCell' : 'cell', column.kind], build);
+}
+
+/** What a path into a JSON column takes. */
+function jsonChange(context: Context): JsonObject {
+  return context.definitions.refer(['jsonChange'], () => ({
+    if: having('$inc', '$unset'),
+    then: anyOf(
+      objectOf([['$inc', valueSchema(context, { kind: 'decimal' })]], false, ['$inc']),
+      objectOf([['$unset', { const: true }]], false, ['$unset']),
+    ),
+  }));
 }
 
 function idSchema(context: Context, table: TableDescription): JsonObject {
@@ -83,7 +106,11 @@ function rowsSchema(context: Context, table: TableDescription, action: RowAction
     const relations = plainRelations(table, context.tables)
       .filter(([{ kind }]) => kind === 'columns' || kind === 'junction')
       .map(([{ name }, related]) => [name, nestedSchema(context, related, action === 'fix' ? 'fix' : 'add')] as const);
-    return objectOf(merged([...columns, ...relations]));
+    const changeable = table.columns.filter(
+      ({ kind, read, fix }) => action !== 'add' && kind === 'json' && read && fix,
+    );
+    const paths = startingWith(changeable.map(({ name }) => name));
+    return withPatterns(objectOf(merged([...columns, ...relations])), paths, jsonChange(context));
   });
   return oneOrMany(required.length ? { ...row, type: 'object', required } : row);
 }

@@ -83,7 +83,7 @@ export const BOARD: Description = {
         ],
       },
     ),
-    table('tag', { id: 'integer', label: 'text!' }),
+    table('tag', { id: 'integer', label: 'text!' }, { computed: [{ name: 'shout', kind: 'text' }] }),
     table('task_tag', { task_id: 'integer!', tag_id: 'integer!' }, { key: ['task_id', 'tag_id'] }),
     table('log', { line: 'text?' }, { key: [], actions: ['read', 'add', 'fix'] }),
     table(
@@ -112,6 +112,7 @@ export const BOARD: Description = {
       id: 'integer',
       mood: ['enum', { labels: ['calm', 'busy'] }],
       scores: ['array?', { element: { kind: 'integer' } }],
+      seats: ['other?', { range: true }],
       password: ['text?', { read: false }],
     }),
     table('task_names', { name: 'text?' }, { ...READ_ONLY, kind: 'view' }),
@@ -138,6 +139,13 @@ export const BOARD: Description = {
     { name: 'sweep', params: [], writes: true },
   ],
   modifiers: [{ name: 'reversed' }, { name: 'doubled', result: { kind: 'integer' } }],
+};
+
+/** The board for a role without aggregates, where registered modifiers have taken two built-in names. */
+export const KIOSK: Description = {
+  ...BOARD,
+  aggregates: false,
+  modifiers: [{ name: 'concat' }, { name: 'startOfWeek' }],
 };
 
 export const ODD_NAMES = [

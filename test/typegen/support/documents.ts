@@ -1,4 +1,5 @@
 // Documents for the board. The compiler, the JSON Schema and a real gateway are each held to the same ones.
+import { INCONSISTENT_PATHS, MISSPELT_PATHS } from './path-documents.js';
 
 const ID = { include: ['id'] };
 const TASK = 'id: number; name: string; state_id: number; parent_id: number | null; created_at: string';
@@ -365,6 +366,7 @@ export const MISSPELT: Wrong[] = [
   [{ '@named': {} }, '@named'],
   [{ '@taskCount': { where: { state_id: 1, state: 1 } } }, '"state"'],
   [{ '@taskCount': { where: { state_id: true } } }, 'state_id'],
+  ...MISSPELT_PATHS,
 ];
 
 /** These depend on other parts of the document, which the JSON Schema leaves to the server. */
@@ -383,4 +385,5 @@ export const INCONSISTENT: Wrong[] = [
   [{ task: { add: { name: 'a', state_id: 1 }, limit: 1 } }, 'limit'],
   [{ task: { fix: { name: 'a' } } }, 'fix'],
   [{ task: { remove: true } }, 'remove'],
+  ...INCONSISTENT_PATHS,
 ];
