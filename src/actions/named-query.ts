@@ -5,8 +5,10 @@ import { answerOf, runKeys } from '../document/run-keys.js';
 import type { CosmicError, Path } from '../errors.js';
 import { writeJson } from '../language/json-value.js';
 import { forApplication } from '../language/json/for-application.js';
+import type { FunctionCall } from '../named-queries/bind-function.js';
 import { asCallersError, type FilledDocument, ONLY_KEY } from '../named-queries/stored-document.js';
 import type { FunctionQueryConfig } from '../settings.js';
+import { callFunction } from './answer/function-result.js';
 import { runSql } from './answer/sql-rows.js';
 import type { Run } from './run.js';
 import type { StepSummary } from './step.js';
@@ -23,6 +25,7 @@ interface StoredDocumentCall {
 export type QueryBody =
   | { readonly form: 'sql'; readonly statement: Statement; readonly single?: boolean }
   | { readonly form: 'function'; readonly config: FunctionQueryConfig; readonly values: ReadonlyMap<string, unknown> }
+  | ({ readonly form: 'listed' } & FunctionCall)
   | StoredDocumentCall
   /** A parameter is a `$ref` to an earlier key. The step is prepared again once that key has run. */
   | { readonly form: 'pending' };
@@ -33,7 +36,7 @@ export interface NamedQueryStep extends StepSummary {
   readonly body: QueryBody;
 }
 
-/** Runs an `@query` of the configuration. */
+/** Runs an `@query` of the configuration, or a listed function of the database. */
 export function namedQuery(run: Run, { body, writes, path }: NamedQueryStep): Promise<string> {
   switch (body.form) {
     case 'sql':
@@ -43,6 +46,8 @@ export function namedQuery(run: Run, { body, writes, path }: NamedQueryStep): Pr
         const params = forApplication(Object.fromEntries(body.values)) as Record<string, unknown>;
         return writeJson(await body.config.run(params, { caller: run.caller, transaction: run.session.knex }));
       });
+    case 'listed':
+      return readOnlyUnless(writes, run, () => callFunction(run, body, path));
     case 'document':
       return runStoredDocument(run, body, path);
     case 'pending':

@@ -1,36 +1,19 @@
 import type { Config } from '../settings.js';
-import { codecFor } from '../values/codec-for.js';
 import type { ValueContext } from '../values/codec.js';
 import { INTEGER } from '../values/column-type.js';
 import { attachBins } from './bins.js';
-import { type Catalog, type Column, columnBySqlName, IDEMPOTENCY_TABLE, type ScalarFunction } from './catalog.js';
+import { type Build, columnsFrom, placeOf, type Places } from './building.js';
+import { type Catalog, type Column, columnBySqlName, IDEMPOTENCY_TABLE } from './catalog.js';
 import { withDeclaredColumns } from './declared-columns.js';
 import { declareComputed } from './declared-computed.js';
 import { declareKey, declareReferences, findStandInKey } from './declared-keys.js';
 import { declareRelations } from './declared-relations.js';
 import { type DraftTable, draftTable } from './draft-table.js';
+import { attachRowFunctions, functionTables, modifierFunctions, queryFunctions } from './listed-functions.js';
 import { lookUp } from './look-up.js';
-import { byName, documentName, type Rename, renamerFor } from './naming.js';
+import { byName, documentName, renamerFor } from './naming.js';
 import { attachStamps } from './stamps.js';
-import type { Index, StoredColumn, StoredFunction, StoredKey, StoredSchema, StoredTable } from './stored-schema.js';
-
-interface Build {
-  readonly naming: Config['naming'];
-  readonly rename: Rename;
-  readonly values: ValueContext;
-}
-
-const placeOf = ({ schema, name }: { schema?: string; name: string }): string => JSON.stringify([schema, name]);
-
-function columnsFrom(stored: readonly StoredColumn[], owner: string, { rename, values }: Build): Map<string, Column> {
-  const columns = stored.map((column) => ({
-    ...column,
-    name: rename(column.name),
-    sqlName: column.name,
-    codec: codecFor(column.type, values),
-  }));
-  return byName(columns, `columns of ${owner}`);
-}
+import type { Index, StoredKey, StoredSchema, StoredTable } from './stored-schema.js';
 
 /** Returns undefined if there are no names, or if the database user cannot see one of the columns. */
 function columnsNamed(table: DraftTable, sqlNames: readonly string[] = []): Column[] | undefined {
@@ -94,7 +77,7 @@ function tableFrom(stored: StoredTable, build: Build): DraftTable {
   return table;
 }
 
-function linkForeignKeys(table: DraftTable, stored: StoredTable, places: ReadonlyMap<string, DraftTable>): void {
+function linkForeignKeys(table: DraftTable, stored: StoredTable, places: Places): void {
   const seen = new Set<string>();
   for (const key of stored.foreignKeys) {
     const target = places.get(placeOf(key.target));
@@ -112,43 +95,6 @@ function linkForeignKeys(table: DraftTable, stored: StoredTable, places: Readonl
   }
 }
 
-/**
- * Presents a set-returning function as a table. If it returns the rows of a real table, it shares that table's columns.
- */
-function functionTable(stored: StoredFunction, places: ReadonlyMap<string, DraftTable>, build: Build): DraftTable[] {
-  if (!('columns' in stored.returns)) return [];
-  const like = stored.returns.table && places.get(placeOf(stored.returns.table));
-  const columns = like?.columns ?? columnsFrom(stored.returns.columns, stored.name, build);
-  const table = draftTable({
-    name: documentName(stored, build.rename),
-    schema: stored.schema,
-    sqlName: stored.name,
-    kind: 'function',
-    columns,
-  });
-  const args = stored.args.map((arg) => ({ ...arg, nullable: true, generated: false, autoIncrement: false }));
-  table.args = columnsFrom(args, stored.name, build);
-  table.naming = build.naming;
-  return [table];
-}
-
-function scalarFunctions(stored: readonly StoredFunction[], rename: Rename): Map<string, ScalarFunction> {
-  const functions = stored.flatMap(({ args: [argument], returns, ...name }) =>
-    argument && 'type' in returns
-      ? [
-          {
-            name: documentName(name, rename),
-            schema: name.schema,
-            sqlName: name.name,
-            argument: argument.type,
-            returns: returns.type,
-          },
-        ]
-      : [],
-  );
-  return byName(functions, 'functions');
-}
-
 export function buildCatalog(schema: StoredSchema, config: Config, values: ValueContext): Catalog {
   const build = { naming: config.naming, rename: renamerFor(config.naming), values };
   const built = schema.tables
@@ -157,8 +103,8 @@ export function buildCatalog(schema: StoredSchema, config: Config, values: Value
   const places = new Map(built.map(({ stored, table }) => [placeOf(stored), table]));
   for (const { stored, table } of built) linkForeignKeys(table, stored, places);
 
-  const functionTables = schema.functions.flatMap((stored) => functionTable(stored, places, build));
-  const tables = byName([...places.values(), ...functionTables], 'tables');
+  const sets = functionTables(schema.functions, places, build);
+  const tables = byName([...places.values(), ...sets], 'tables');
   const configured = Object.entries(config.tables ?? {}).map(([name, settings]) => ({
     table: lookUp(tables, name, 'table', ['tables', name]),
     ...settings,
@@ -167,14 +113,14 @@ export function buildCatalog(schema: StoredSchema, config: Config, values: Value
   for (const { table, computed = {} } of configured) declareComputed(table, computed);
   for (const table of places.values()) findStandInKey(table);
   for (const { table, references = {} } of configured) declareReferences(table, references, tables);
-  for (const table of functionTables) {
-    const like = built.find((other) => other.table.columns === table.columns)?.table;
-    table.foreignKeys.push(...(like?.foreignKeys ?? []).map((key) => ({ ...key, table })));
-  }
+  for (const table of sets)
+    table.foreignKeys.push(...(table.rowsOf?.foreignKeys ?? []).map((key) => ({ ...key, table })));
   for (const { table, relations = {} } of configured) {
     declareRelations(table, relations, { tables, values, config }, ['tables', table.name, 'relations']);
   }
+  attachRowFunctions(schema.functions, places, build);
   const notBins = attachBins(tables, config, values);
   for (const table of places.values()) attachStamps(table, config);
-  return { tables, functions: scalarFunctions(schema.functions, build.rename), values, notBins };
+  const functions = modifierFunctions(schema.functions, build);
+  return { tables, functions, callable: queryFunctions(schema.functions, places, build), values, notBins };
 }

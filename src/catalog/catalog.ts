@@ -9,6 +9,8 @@ import type { Diversions, Index, OtherKey, Privileges, SearchIndex, StoredColumn
 export interface Catalog {
   readonly tables: ReadonlyMap<string, Table>;
   readonly functions: ReadonlyMap<string, ScalarFunction>;
+  /** The functions that a document can call as `@name`, each name with its overloads. */
+  readonly callable: ReadonlyMap<string, readonly QueryFunction[]>;
   readonly values: ValueContext;
   /** The columns that have a trash column's name and are not taken for one, each with the reason as a clause. */
   readonly notBins: readonly { readonly table: string; readonly column: string; readonly reason: string }[];
@@ -117,6 +119,19 @@ export interface Table extends SqlName {
   readonly search?: SearchIndex;
   /** The arguments, if the table is a function. */
   readonly args?: ReadonlyMap<string, Column>;
+  /** For a function that returns the rows of a table, whose very `columns` it then has. */
+  readonly rowsOf?: Table;
+}
+
+export interface QueryFunction extends SqlName, Pick<Table, 'rowsOf'> {
+  /** Those that have a name. */
+  readonly args: ReadonlyMap<string, Column>;
+  /** Set if it returns a plain value, or a set of them. */
+  readonly value?: Pick<Column, 'type' | 'codec'>;
+  /** Set if it is answered as a row, or as a list of rows. */
+  readonly columns?: ReadonlyMap<string, Column>;
+  readonly isSet: boolean;
+  readonly writes: boolean;
 }
 
 export interface ScalarFunction extends SqlName {
@@ -166,6 +181,16 @@ export interface JsonRelation {
   readonly own: Column;
 }
 
+/** A function that takes a row of `source`, and returns rows of `target`. */
+export interface FunctionRelation {
+  readonly kind: 'function';
+  readonly source: Table;
+  readonly target: Table;
+  readonly many: boolean;
+  /** The function as a table, with the row as its one argument. */
+  readonly call: Table;
+}
+
 export interface PolymorphicRelation {
   readonly kind: 'polymorphic';
   readonly typeColumn: Column;
@@ -180,7 +205,7 @@ export interface RemoteRelation {
 }
 
 /** A relation that leads to the rows of one table. */
-export type TableRelation = ColumnsRelation | JunctionRelation | ArrayRelation | JsonRelation;
+export type TableRelation = ColumnsRelation | JunctionRelation | ArrayRelation | JsonRelation | FunctionRelation;
 export type Relation = TableRelation | PolymorphicRelation | RemoteRelation;
 
 export function leadsToOneTable(relation: Relation): relation is TableRelation {
@@ -188,7 +213,7 @@ export function leadsToOneTable(relation: Relation): relation is TableRelation {
 }
 
 export function isToMany(relation: Relation): boolean {
-  return relation.kind === 'columns' ? relation.many : leadsToOneTable(relation);
+  return 'many' in relation ? relation.many : leadsToOneTable(relation);
 }
 
 function routeOf(relation: Relation): unknown[] {

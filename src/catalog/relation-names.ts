@@ -8,6 +8,7 @@ import {
   nameOfKey,
   seesKey,
   stemsOf,
+  throughFunction,
   toChildren,
   toParent,
   type Visibility,
@@ -40,6 +41,11 @@ function seesRelation(table: Table, relation: Relation, visibility: Visibility):
     case 'json':
     case 'remote':
       return visibility.seesColumn(table, relation.own);
+    case 'function':
+      return (
+        relation.source.key.every((column) => visibility.seesColumn(table, column)) &&
+        [...relation.target.columns.values()].some((column) => visibility.seesColumn(relation.target, column))
+      );
   }
 }
 
@@ -61,7 +67,7 @@ function junctionRules(table: Table, paths: readonly JunctionPath[]): NamingRule
   ];
 }
 
-export function relationsOf(table: Table, visibility: Visibility): NamedRelations {
+function ownRelations(table: Table, visibility: Visibility): NamedRelations {
   const parents = table.foreignKeys.filter((key) => seesKey(key, visibility));
   const children = table.referencedBy.filter((key) => seesKey(key, visibility));
   const junctions = junctionPaths(table, visibility).filter(({ relation }) => isJunction(table, relation));
@@ -69,6 +75,7 @@ export function relationsOf(table: Table, visibility: Visibility): NamedRelation
 
   const declared = [...table.declaredRelations]
     .filter(([name, relation]) => visibility.seesDeclared(table, name) && seesRelation(table, relation, visibility))
+    .filter(([name, relation]) => relation.kind !== 'function' || visibility.mayPassRow(table, name))
     .flatMap(([name, relation]) =>
       withVisibleCases(table, relation, visibility).map((visible) => [name, visible] as const),
     );
@@ -107,6 +114,29 @@ export function relationsOf(table: Table, visibility: Visibility): NamedRelation
       named.set(name, [...(named.get(name) ?? []), relation]);
       if (routes.get(startOf(relation))?.some((other) => isSameRoute(other, relation))) spare.add(name);
     }
+  }
+  return Object.assign(named, { spare });
+}
+
+/** A function that returns a table's rows has that table's relations, under the names that its own leave free. */
+export function relationsOf(table: Table, visibility: Visibility): NamedRelations {
+  const own = ownRelations(table, visibility);
+  const { rowsOf } = table;
+  if (!rowsOf) return own;
+  const inherited = ownRelations(rowsOf, throughFunction(table, visibility));
+  // No grant on a target stands between a role and a remote service, so the role has to have that on the table.
+  const isSeen = (relation: Relation): boolean =>
+    seesRelation(table, relation, visibility) &&
+    (relation.kind !== 'remote' || seesRelation(rowsOf, relation, visibility));
+  const named = new Map(own);
+  const spare = new Set(own.spare);
+  for (const [name, relations] of inherited) {
+    const seen = relations.filter(isSeen).flatMap((relation) => withVisibleCases(table, relation, visibility));
+    if (!seen[0] || named.has(name) || table.declaredRelations.has(name)) continue;
+    const isRoute = ([other, ...rivals]: readonly Relation[]): boolean =>
+      other !== undefined && !rivals.length && isSameRoute(other, seen[0] as Relation);
+    if (inherited.spare.has(name) && [...named.values()].some(isRoute)) spare.add(name);
+    named.set(name, seen);
   }
   return Object.assign(named, { spare });
 }

@@ -17,9 +17,24 @@ import {
 export interface Visibility {
   seesColumn(table: Table, column: Column): boolean;
   seesDeclared(table: Table, name: string): boolean;
+  /** Whether the role may have the function of this name called on a whole row of the table. */
+  mayPassRow(table: Table, name: string): boolean;
 }
 
-export const EVERYTHING: Visibility = { seesColumn: () => true, seesDeclared: () => true };
+export const EVERYTHING: Visibility = { seesColumn: () => true, seesDeclared: () => true, mayPassRow: () => true };
+
+/**
+ * For working out a function's relations on the table whose rows it returns. The role may see that table through the
+ * function alone, so each relation has to be checked afterwards.
+ */
+export function throughFunction(table: Table, visibility: Visibility): Visibility {
+  const both = (other: Table): Table[] => (other === table.rowsOf ? [other, table] : [other]);
+  return {
+    seesColumn: (other, column) => both(other).some((each) => visibility.seesColumn(each, column)),
+    seesDeclared: (other, name) => both(other).every((each) => visibility.seesDeclared(each, name)),
+    mayPassRow: (other, name) => both(other).every((each) => visibility.mayPassRow(each, name)),
+  };
+}
 
 function pairsOf(own: readonly Column[], related: readonly Column[]): Pair[] {
   return own.map((column, index) => ({ own: column, related: related[index] as Column }));
@@ -117,6 +132,12 @@ export function relationsThrough(
   target: Table,
   visibility: Visibility,
 ): JunctionRelation[] {
+  if (table.rowsOf)
+    return relationsThrough(table.rowsOf, junction, target, throughFunction(table, visibility)).filter(
+      ({ near, far }) =>
+        near.every(({ own }) => visibility.seesColumn(table, own)) &&
+        far.every(({ related }) => visibility.seesColumn(target, related)),
+    );
   return junctionPaths(table, visibility)
     .map(({ relation }) => relation)
     .filter((relation) => relation.junction === junction && relation.target === target);

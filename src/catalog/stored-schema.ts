@@ -170,13 +170,26 @@ export interface StoredTable extends StoredName {
   readonly search?: SearchIndex;
 }
 
+/** `ofRow` is a computed column or a relation of the table whose row it takes. */
+export type FunctionUse = 'modifier' | 'table' | 'ofRow' | 'query';
+
+/** One function, which may share its name with others. */
 export interface StoredFunction extends StoredName {
+  /** An unnamed one has the empty name. */
   readonly args: readonly { readonly name: string; readonly type: ColumnType; readonly hasDefault: boolean }[];
-  /** A scalar function's type, or a set-returning one's columns. */
-  readonly returns:
-    | { readonly type: ColumnType }
-    | {
-        readonly columns: readonly StoredColumn[];
-        readonly table?: { readonly schema?: string; readonly name: string };
-      };
+  /** The table whose row its first argument is. */
+  readonly takes?: StoredForeignKey['target'];
+  readonly returns: {
+    /** Of the result, or of each in a set. Absent for `void`, and for a row that is made of OUT arguments. */
+    readonly type?: ColumnType;
+    /** Set if it returns a row, or a set of anything. */
+    readonly columns?: readonly StoredColumn[];
+    /** Whether a set is of plain values, which its one column then stands for. */
+    readonly isBare?: boolean;
+    /** The table whose rows it returns. */
+    readonly table?: StoredForeignKey['target'];
+  };
+  readonly isSet: boolean;
+  readonly writes: boolean;
+  readonly uses: readonly FunctionUse[];
 }

@@ -1,8 +1,10 @@
 import type { NamedQueryStep, QueryBody } from '../actions/named-query.js';
 import { CosmicError, type Path, quoted } from '../errors.js';
 import { checkDocument } from '../language/check-document.js';
+import { bindFunction, chooseOverload } from '../named-queries/bind-function.js';
 import { bindSql } from '../named-queries/bind-sql.js';
 import type { NamedQuery } from '../named-queries/compile-queries.js';
+import type { ListedQuery } from '../named-queries/listed-queries.js';
 import { parameterValues } from '../named-queries/parameters.js';
 import {
   asCallersError,
@@ -12,6 +14,7 @@ import {
   isLoneOperation,
 } from '../named-queries/stored-document.js';
 
+import type { JsonObject } from '../language/json-value.js';
 import { didYouMean } from '../language/suggest.js';
 import { PENDING, type RequestInput, requiredClaim } from '../plan/slots.js';
 import { atOnce } from '../turns.js';
@@ -41,7 +44,12 @@ function prepareStoredDocument(
   }
 }
 
-function bodyOf(preparation: Preparation, query: NamedQuery, values: ParameterValues, path: Path): QueryBody {
+function bodyOf(
+  preparation: Preparation,
+  query: Exclude<NamedQuery, ListedQuery>,
+  values: ParameterValues,
+  path: Path,
+): QueryBody {
   const { model, caller } = preparation;
   switch (query.form) {
     case 'document':
@@ -54,6 +62,25 @@ function bodyOf(preparation: Preparation, query: NamedQuery, values: ParameterVa
     case 'function':
       return { form: 'function', config: query.config, values };
   }
+}
+
+function callOf(
+  preparation: Preparation,
+  query: NamedQuery,
+  given: JsonObject,
+  request: RequestInput,
+  key: string,
+): Pick<NamedQueryStep, 'body' | 'writes'> {
+  const { model, role } = preparation;
+  const path = [key, 'where'];
+  if (query.form === 'listed') {
+    const overload = chooseOverload(query, given, path);
+    const call = bindFunction(model.rendering.syntax, role.view, overload, given, request, path);
+    return { body: call === PENDING ? { form: 'pending' } : { form: 'listed', ...call }, writes: overload.writes };
+  }
+  const values = parameterValues(query.parameters, given, request, path);
+  const body: QueryBody = values === PENDING ? { form: 'pending' } : bodyOf(preparation, query, values, [key]);
+  return { body, writes: query.writes };
 }
 
 export function prepareNamedQuery(
@@ -73,13 +100,12 @@ export function prepareNamedQuery(
     throw new CosmicError('unknown_query', `There is no named query ${quoted(name)}.`, { path: namePath, hint });
   }
   tally.countLevel([key], 0);
-  const values = parameterValues(query.parameters, operation.where ?? {}, request, [key, 'where']);
-  const body: QueryBody = values === PENDING ? { form: 'pending' } : bodyOf(preparation, query, values, [key]);
+  const { body, writes } = callOf(preparation, query, operation.where ?? {}, request, key);
   const stored = body.form === 'document' ? body.prepared : undefined;
   return {
     action: 'namedQuery',
     table: `@${name}`,
-    writes: query.writes,
+    writes,
     isOneSelect: stored?.isOneSelect ?? false,
     usesResolvers: stored?.usesResolvers ?? false,
     path: [key],

@@ -11,36 +11,44 @@ import {
   type QueryConfig,
 } from '../settings.js';
 import { type SqlParts, sqlPartsOf } from './bind-sql.js';
+import type { ListedQuery } from './listed-queries.js';
 import { compileParameters, type QueryParameters } from './parameters.js';
 import { asDocument, fillDocument, hasWrite, targetOf } from './stored-document.js';
 
-export type NamedQuery = {
+type ConfiguredQuery = {
   readonly parameters: QueryParameters;
   readonly writes: boolean;
   readonly result?: JsonObject;
 } & (
   | { readonly form: 'sql'; readonly parts: SqlParts; readonly single?: boolean }
-  | { readonly form: 'document'; readonly document: JsonObject }
+  /** `otherCalls` are the queries that it leads to and the configuration lacks. They have to be listed functions. */
+  | { readonly form: 'document'; readonly document: JsonObject; readonly otherCalls: readonly string[] }
   | { readonly form: 'function'; readonly config: FunctionQueryConfig }
 );
 
+export type NamedQuery = ConfiguredQuery | ListedQuery;
+
 export type NamedQueries = ReadonlyMap<string, NamedQuery>;
 
-/** Whether a named query writes, either itself or through the named queries that it calls. */
-function writes(
+/** The query, and those that it calls at any depth. */
+function reachedFrom(
   name: string,
   configs: ReadonlyMap<string, QueryConfig>,
   callers: readonly string[],
   path: Path,
-): boolean {
+): string[] {
   if (callers.includes(name)) throw new SetupError('Stored documents cannot call each other in a circle.', path);
-  const config = lookUp(configs, name, 'named query', path);
-  if (!('document' in config)) return config.writes ?? false;
-  const targets = entriesOf(asDocument(config.document)).map(([key, operation]) => targetOf(key, operation));
-  const called = targets
+  const config = configs.get(name);
+  if (!config || !('document' in config)) return [name];
+  const called = entriesOf(asDocument(config.document))
+    .map(([key, operation]) => targetOf(key, operation))
     .filter((target) => target.startsWith('@'))
-    .map((target) => writes(target.slice(1), configs, [...callers, name], path));
-  return hasWrite(config.document) || called.includes(true);
+    .flatMap((target) => reachedFrom(target.slice(1), configs, [...callers, name], path));
+  return [...new Set([name, ...called])];
+}
+
+function writes(config: QueryConfig | undefined): boolean {
+  return config !== undefined && ('document' in config ? hasWrite(config.document) : (config.writes ?? false));
 }
 
 /** The caller's document decides how the transaction ends, so a stored one could not keep this promise. */
@@ -57,7 +65,8 @@ export function compileQueries(config: Config, database: DatabaseKind): NamedQue
       const path = ['queries', name];
       if (name === 'debug') throw new SetupError('The name "debug" is reserved.', path);
       const parameters = compileParameters(query.params ?? {}, compile, [...path, 'params']);
-      const base = { parameters, writes: writes(name, configs, [], path), result: query.result };
+      const reached = reachedFrom(name, configs, [], path);
+      const base = { parameters, writes: reached.some((other) => writes(configs.get(other))), result: query.result };
       if ('sql' in query)
         return [
           name,
@@ -82,7 +91,10 @@ export function compileQueries(config: Config, database: DatabaseKind): NamedQue
         },
         () => null,
       );
-      return [name, { ...base, form: 'document', document }];
+      return [
+        name,
+        { ...base, form: 'document', document, otherCalls: reached.filter((other) => !configs.has(other)) },
+      ];
     }),
   );
 }

@@ -60,6 +60,24 @@ function checked(name: string, { schema, validate, required }: QueryParameter, g
   );
 }
 
+export function refuseUnknownParameters(parameters: ReadonlyMap<string, unknown>, given: JsonObject, path: Path): void {
+  const unknown = keysOf(given).find((name) => !parameters.has(name));
+  if (unknown !== undefined)
+    throw invalid(
+      `The query has no parameter ${quoted(unknown)}.`,
+      [...path, unknown],
+      didYouMean(unknown, parameters.keys()),
+    );
+}
+
+export const missingParameter = (name: string, path: Path): CosmicError =>
+  invalid(`The query needs the parameter ${quoted(name)}.`, [...path, name]);
+
+export function resolvedParameter(given: unknown, request: RequestInput, path: Path): unknown {
+  const reference = operandOf(given, '$ref');
+  return isList(reference) ? request.resolve(reference, path) : given;
+}
+
 /**
  * Validates the given parameters and fills in defaults. Returns `PENDING` if one of them is a `$ref` to a
  * key that has not run yet.
@@ -70,21 +88,13 @@ export function parameterValues(
   request: RequestInput,
   path: Path,
 ): ReadonlyMap<string, unknown> | typeof PENDING {
-  const unknown = keysOf(given).find((name) => !parameters.has(name));
-  if (unknown !== undefined)
-    throw invalid(
-      `The query has no parameter ${quoted(unknown)}.`,
-      [...path, unknown],
-      didYouMean(unknown, parameters.keys()),
-    );
-
+  refuseUnknownParameters(parameters, given, path);
   const values = new Map<string, unknown>();
   for (const [name, parameter] of parameters) {
     const place = [...path, name];
     const raw = ownValue(given, name);
-    if (raw === undefined && parameter.required) throw invalid(`The query needs the parameter ${quoted(name)}.`, place);
-    const reference = operandOf(raw, '$ref');
-    const value = isList(reference) ? request.resolve(reference, place) : raw;
+    if (raw === undefined && parameter.required) throw missingParameter(name, path);
+    const value = resolvedParameter(raw, request, place);
     try {
       values.set(
         name,

@@ -10,6 +10,7 @@ import type {
 } from '../catalog/catalog.js';
 import type { Path } from '../errors.js';
 import { type ColumnType, INTEGER } from '../values/column-type.js';
+import { byFunction } from './function-rows.js';
 import { openTable, type Use } from './open-table.js';
 import type { Planner } from './planner.js';
 import {
@@ -186,6 +187,7 @@ function byJson({ target }: JsonRelation, { planner, parent }: Reach): Opened {
 
 export function parentColumns(relation: TableRelation): Column[] {
   if (relation.kind === 'columns') return relation.pairs.map((pair) => pair.own);
+  if (relation.kind === 'function') return [...relation.source.key];
   return relation.kind === 'junction' ? relation.near.map((pair) => pair.own) : [relation.own];
 }
 
@@ -210,6 +212,8 @@ export function reach(
       return byArray(relation, context);
     case 'json':
       return byJson(relation, context);
+    case 'function':
+      return byFunction(planner, relation, parent, path, use);
   }
 }
 

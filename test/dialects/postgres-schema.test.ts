@@ -95,7 +95,7 @@ const SCHEMA = `
   create function twin(int) returns int stable language sql as 'select 1';
   create function twin(text) returns int stable language sql as 'select 1';
   create function nameless(int) returns setof int stable language sql as 'select 1';
-  create function two(a int, b int) returns int stable language sql as 'select 1';
+  create function two(a int, int) returns int stable language sql as 'select 1';
   create function vague(a anyelement) returns int stable language sql as 'select 1';
   create function shapeless() returns setof record stable language sql as 'select 1';`;
 
@@ -197,10 +197,10 @@ describeOn(['postgres'], 'the schema of PostgreSQL', () => {
 
   test.each([
     ['numbers', 'does not exist'],
-    ['writer', 'VOLATILE'],
+    ['writer', 'without a name'],
     ['twin', 'overloaded'],
     ['nameless', 'without a name'],
-    ['two', 'exactly one required'],
+    ['two', 'without a name'],
     ['vague', 'polymorphic'],
     ['shapeless', 'no definite type'],
   ])('the function %s is refused', async (name, reason) => {

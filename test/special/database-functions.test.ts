@@ -16,10 +16,8 @@ const SCHEMA = `
   create function days(first_day date, steps int[]) returns table (day date, step int) stable language sql
     as 'select first_day + step, step from unnest(steps) step';
   create function unlisted() returns setof book stable language sql as 'select * from book';
-  create function restock(amount int) returns int language sql as 'update book set cost = amount returning 1';
   create function twin(int) returns int immutable return 1;
-  create function twin(text) returns int immutable return 1;
-  create function added(a int, b int) returns int immutable return a + b`;
+  create function twin(text) returns int immutable return 1`;
 
 const FIGS = { args: { pattern: 'fig%' } };
 
@@ -121,7 +119,7 @@ for (const engine of ENGINES.filter((name) => name === 'postgres')) {
       expect(modifiers).toContainEqual({ name: 'doubled', result: { kind: 'integer', wide: true } });
     });
 
-    test.each(['missing', 'restock', 'twin', 'added'])('does not start as %s', async (name) => {
+    test.each(['missing', 'twin'])('does not start as %s', async (name) => {
       expect(await startFailure(gateway.db, { functions: [name] })).toContain(`functions.0: The function "${name}"`);
     });
   });
