@@ -46,7 +46,7 @@ export interface ColumnDescription extends TypeDescription {
 
 export interface RelationDescription {
   readonly name: string;
-  readonly kind: 'columns' | 'junction' | 'array' | 'polymorphic' | 'json' | 'remote';
+  readonly kind: 'columns' | 'junction' | 'array' | 'polymorphic' | 'json' | 'remote' | 'function';
   /** A list, or else an object. */
   readonly many: boolean;
   /** Absent for polymorphic and remote relations. */

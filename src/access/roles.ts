@@ -110,7 +110,9 @@ function roleFrom(
     const grants = hidden.has(table) ? undefined : tables[entry];
     return (grants && accessOf(table, grants, hidden, [...path, 'tables', entry])) ?? [];
   });
-  const registered = new Map(Object.entries(config.queries ?? {}));
+  // "*" leaves out the database's functions, which may have been listed for another use.
+  const starred = Object.keys(config.queries ?? {});
+  const registered = new Map<string, unknown>([...catalog.callable, ...Object.entries(config.queries ?? {})]);
   queries.forEach(
     (query, index) => query === '*' || lookUp(registered, query, 'named query', [...path, 'queries', index]),
   );
@@ -120,7 +122,7 @@ function roleFrom(
     name,
     view: new View(catalog, new Map(accesses.map((access) => [access.table.name, access]))),
     namedOnly: settings.namedOnly ?? false,
-    queries: new Set(queries.includes('*') ? registered.keys() : queries),
+    queries: new Set(queries.flatMap((query) => (query === '*' ? starred : query))),
     debug: settings.debug ?? false,
     limits: limitsOf(config, name),
     hasOwnWriteLimit: (settings.limits?.rowsWritten ?? config.limits?.rowsWritten) !== undefined,
@@ -133,7 +135,7 @@ export function unrestrictedRole(id: 'open' | 'owner', view: View, config: Confi
     id,
     view,
     namedOnly: false,
-    queries: new Set(Object.keys(config.queries ?? {})),
+    queries: new Set([...Object.keys(config.queries ?? {}), ...view.catalog.callable.keys()]),
     debug: true,
     limits: limitsOf(config),
     hasOwnWriteLimit: config.limits?.rowsWritten !== undefined,

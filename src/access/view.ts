@@ -85,6 +85,10 @@ export class View implements Visibility {
   seesDeclared(table: Table, name: string): boolean {
     return !this.accessTo(table)?.hiddenRelations.has(name);
   }
+
+  mayPassRow(table: Table): boolean {
+    return this.accessTo(table)?.readable.size === table.columns.size;
+  }
 }
 
 export interface Role {

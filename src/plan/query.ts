@@ -44,6 +44,8 @@ export type Expression = { readonly type: ColumnType } & (
   | { readonly kind: 'rowNumber'; readonly partition: readonly Expression[]; readonly order: readonly SortKey[] }
   /** An array item from an `elements` source or, with `member`, one property of that item. */
   | { readonly kind: 'element'; readonly source: ElementsSource; readonly member?: string }
+  /** The whole row of the table with the alias `of`. */
+  | { readonly kind: 'row'; readonly of: string }
   | { readonly kind: 'position'; readonly source: ElementsSource }
 );
 

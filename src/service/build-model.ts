@@ -9,6 +9,7 @@ import { quoted, SetupError } from '../errors.js';
 import { isAggregateName } from '../language/aggregates.js';
 import { OUTPUT_OPTIONS, SPECIAL_FUNCTIONS } from '../language/document.js';
 import { isModifierName } from '../language/modifiers.js';
+import { withListedFunctions } from '../named-queries/listed-queries.js';
 import { checkRules, checkStamps } from '../plan/check-rules.js';
 import { rowValidators } from '../plan/write/row-validators.js';
 import type { Config } from '../settings.js';
@@ -51,6 +52,7 @@ export function buildModel(setup: Setup, schema: StoredSchema): Model {
   const stored = schema.tables.find(({ name, local }) => local && name === IDEMPOTENCY_TABLE);
   return {
     ...setup,
+    queries: withListedFunctions(setup.queries, catalog),
     catalog,
     roles,
     owner,

@@ -8,6 +8,7 @@ import type {
   TypeDescription,
 } from '../description.js';
 import type { Model } from '../document/model.js';
+import { resultSchema } from '../named-queries/listed-queries.js';
 import { isSearchable } from '../plan/read/search.js';
 import type { ColumnType } from '../values/column-type.js';
 
@@ -138,7 +139,9 @@ function build(
     role: name,
     timezone: zone.name,
     debug,
-    tables: namedOnly ? [] : [...view.tables.values()].flatMap((access) => describeTable(view, access, databaseRole)),
+    tables: namedOnly
+      ? []
+      : onceEach([...view.tables.values()].flatMap((access) => describeTable(view, access, databaseRole))),
     queries: [...queries]
       .filter(([query]) => granted.has(query))
       .map(([query, definition]) => ({
@@ -149,7 +152,7 @@ function build(
           schema,
         })),
         writes: definition.writes,
-        result: definition.result,
+        result: resultSchema(view, definition),
         single: definition.form === 'sql' ? (definition.single ?? false) : undefined,
       })),
     modifiers: [
@@ -157,6 +160,11 @@ function build(
       ...[...catalog.functions].map(([modifier, { returns }]) => ({ name: modifier, result: describeType(returns) })),
     ],
   };
+}
+
+/** A table and a function that returns its rows lead to the same tables in JSON columns. */
+function onceEach(tables: readonly TableDescription[]): TableDescription[] {
+  return [...new Map(tables.map((table) => [`${table.kind} ${table.name}`, table])).values()];
 }
 
 const descriptions = new WeakMap<Role, Description>();

@@ -52,6 +52,8 @@ export function expressionSql(rendering: Rendering, expression: Expression): Sql
     }
     case 'aggregate':
       return aggregateSql(rendering, expression);
+    case 'row':
+      return sql`${raw(expression.of)}.*::${raw(expression.type.sqlType ?? 'record')}`;
     case 'subquery':
       return sql`(${selectSql(rendering, expression.select)})`;
     case 'rowNumber':

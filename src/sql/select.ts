@@ -51,8 +51,9 @@ export function sourceSql(rendering: Rendering, source: Source): Sql {
       if (!source.args) return sql`${name} ${alias}`;
       const args = [...source.args].map(
         ([argument, value]) =>
-          sql`${syntax.name(argument.sqlName)} => ${syntax.asArgument?.(typed(rendering, value)) ?? expressionSql(rendering, value)}`,
+          sql`${argument.sqlName ? sql`${syntax.name(argument.sqlName)} => ` : NOTHING}${syntax.asArgument?.(typed(rendering, value)) ?? expressionSql(rendering, value)}`,
       );
+      if (source.table.rowsOf) return sql`${name}(${joined(args)}) ${alias}`;
       return sql`${name}(${joined(args)}) ${alias}(${joined([...source.table.columns.values()].map((column) => syntax.name(column.sqlName)))})`;
     }
     case 'keys':

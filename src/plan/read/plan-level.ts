@@ -75,7 +75,7 @@ function joinedField(builder: SelectBuilder, parent: Scope, link: Link, reading:
   const { joins, where, scope } = filtered(planner, reached, reading, isInner ? dropsByJoin : undefined);
   builder.joins.push(...joins.map((join) => ({ ...join, on: and(join.on, where), optional: !isInner })));
   const [pair] = link.relation.kind === 'columns' ? link.relation.pairs : [];
-  const presence = builder.select(scope.column(pair!.related, link.path));
+  const presence = builder.select(scope.column(pair?.related ?? link.relation.target.key[0]!, link.path));
   return { kind: 'joined', presence, fields: planFields(builder, scope, reading, isInner) };
 }
 
