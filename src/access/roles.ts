@@ -1,4 +1,4 @@
-import type { Catalog, Column, Table } from '../catalog/catalog.js';
+import type { Catalog, Column, Computed, Table } from '../catalog/catalog.js';
 import { lookUp } from '../catalog/look-up.js';
 import { CosmicError, type Path, SetupError } from '../errors.js';
 import { ownValue } from '../language/json-value.js';
@@ -10,10 +10,10 @@ import {
   type RoleConfig,
   type TableGrantConfig,
 } from '../settings.js';
-import { hiddenEverywhere } from './hidden.js';
-import { freeAccess, type Grant, GRANTED_ACTIONS, type Role, type TableAccess, View } from './view.js';
+import { hiddenEverywhere, type Hideable } from './hidden.js';
+import { freeAccess, type Grant, GRANTED_ACTIONS, type Role, type Rule, type TableAccess, View } from './view.js';
 
-type Hidden = ReadonlySet<Table | Column>;
+type Hidden = ReadonlySet<Hideable>;
 
 export interface Roles {
   readonly all: readonly Role[];
@@ -30,31 +30,34 @@ export function limitsOf(config: Config, roleName?: string): Limits {
   return { ...DEFAULT_LIMITS, ...Object.fromEntries(given) };
 }
 
-function columnsWhere(columns: ReadonlyMap<string, Column>, keep: (column: Column) => boolean): Map<string, Column> {
+function columnsWhere<T>(columns: ReadonlyMap<string, T>, keep: (column: T) => boolean): Map<string, T> {
   return new Map([...columns].filter(([, column]) => keep(column)));
 }
+
+const allColumnsOf = ({ columns, computed }: Table): Map<string, Column | Computed> =>
+  new Map<string, Column | Computed>([...columns, ...computed]);
 
 function grantOf(table: Table, config: TableGrantConfig, action: GrantedAction, tablePath: Path): Grant | undefined {
   const key = config[action] === undefined ? '*' : action;
   const granted = config[key];
   if (!granted) return undefined;
   const path = [...tablePath, key];
-  const { where, columns, set = {} } = granted === true ? {} : granted;
+  const { where, columns, masks, set = {} } = granted === true ? {} : granted;
   const writesRows = action === 'add' || action === 'fix';
   if (key !== '*' && !writesRows && Object.keys(set).length)
     throw new SetupError('Only "add" and "fix" take "set".', [...path, 'set']);
   if (key !== '*' && !writesRows && action !== 'read' && columns) {
     throw new SetupError('Only "read", "add" and "fix" take "columns".', [...path, 'columns']);
   }
+  if (key !== '*' && action !== 'read' && masks) throw new SetupError('Only "read" takes "masks".', [...path, 'masks']);
+  const named = columns && allColumnsOf(table);
   return {
     path,
     rules: [
       ...(config.where ? [{ where: config.where, path: [...tablePath, 'where'] }] : []),
       ...(where ? [{ where, path: [...path, 'where'] }] : []),
     ],
-    columns:
-      columns &&
-      new Set(columns.map((name, index) => lookUp(table.columns, name, 'column', [...path, 'columns', index]))),
+    columns: named && new Set(columns.map((name, index) => lookUp(named, name, 'column', [...path, 'columns', index]))),
     set: new Map(
       Object.entries(writesRows ? set : {}).map(([name, value]) => [
         lookUp(table.columns, name, 'column', [...path, 'set', name]),
@@ -64,6 +67,20 @@ function grantOf(table: Table, config: TableGrantConfig, action: GrantedAction, 
   };
 }
 
+function masksOf(table: Table, config: TableGrantConfig, read: Grant | undefined): Map<string, Rule> {
+  const granted = config.read ?? config['*'];
+  const masks = Object.entries((typeof granted === 'object' && granted.masks) || {});
+  return new Map(
+    masks.map(([name, where]) => {
+      const path = [...(read?.path ?? []), 'masks', name];
+      const column = lookUp(allColumnsOf(table), name, 'column', path);
+      if (table.key.some((part) => part === column) || column === table.bin?.column)
+        throw new SetupError('Neither a column of the key nor the trash column can have a mask.', path);
+      return [name, { where, path }];
+    }),
+  );
+}
+
 function accessOf(table: Table, config: TableGrantConfig, hidden: Hidden, path: Path): TableAccess | undefined {
   const granted = GRANTED_ACTIONS.map((action) => [action, grantOf(table, config, action, path)] as const).filter(
     ([, grant]) => grant,
@@ -71,18 +88,24 @@ function accessOf(table: Table, config: TableGrantConfig, hidden: Hidden, path: 
   if (!granted.length) return undefined;
   const grants: TableAccess['grants'] = Object.fromEntries(granted);
   const hide = new Set(config.hide);
-  const shown = columnsWhere(table.columns, (column) => !hidden.has(column) && !hide.has(column.name));
-  const allows = (grant: Grant | undefined, column: Column): boolean =>
+  const isUnhidden = (column: Column | Computed): boolean => !hidden.has(column) && !hide.has(column.name);
+  const unhidden = columnsWhere(table.columns, isUnhidden);
+  const allows = (grant: Grant | undefined, column: Column | Computed): boolean =>
     grant !== undefined && (grant.columns?.has(column) ?? true);
   // If the `read` grant lists no columns, every column that is not hidden is known to the role. Writing one without
   // permission then fails as `forbidden`, not as an unknown column.
   const isKnown = (column: Column): boolean =>
     !grants.read?.columns ||
     [grants.read, grants.add, grants.fix].some((grant) => allows(grant, column) || grant?.set.has(column));
+  const shown = columnsWhere(unhidden, (column) => allows(grants.read, column));
+  const masks = masksOf(table, config, grants.read);
   return {
     table,
-    known: columnsWhere(shown, isKnown),
-    readable: columnsWhere(shown, (column) => allows(grants.read, column)),
+    known: columnsWhere(unhidden, isKnown),
+    shown,
+    readable: masks.size ? columnsWhere(shown, ({ name }) => !masks.has(name)) : shown,
+    computed: columnsWhere(table.computed, (column) => isUnhidden(column) && allows(grants.read, column)),
+    masks,
     hiddenRelations: hide,
     isReadOnly: table.kind === 'view' && path.at(-1) === '*',
     grants,
@@ -92,7 +115,9 @@ function accessOf(table: Table, config: TableGrantConfig, hidden: Hidden, path: 
 function checkNames(catalog: Catalog, name: string, config: TableGrantConfig, path: Path): void {
   const tables = name === '*' ? [...catalog.tables.values()] : [lookUp(catalog.tables, name, 'table', path)];
   if (!config.hide) return;
-  const hideable = new Map<string, unknown>(tables.flatMap((table) => [...table.columns, ...table.declaredRelations]));
+  const hideable = new Map<string, unknown>(
+    tables.flatMap((table) => [...allColumnsOf(table), ...table.declaredRelations]),
+  );
   config.hide.forEach((entry, index) => lookUp(hideable, entry, 'column', [...path, 'hide', index]));
 }
 
@@ -124,6 +149,7 @@ function roleFrom(
     namedOnly: settings.namedOnly ?? false,
     queries: new Set(queries.flatMap((query) => (query === '*' ? starred : query))),
     debug: settings.debug ?? false,
+    aggregates: settings.aggregates ?? true,
     limits: limitsOf(config, name),
     hasOwnWriteLimit: (settings.limits?.rowsWritten ?? config.limits?.rowsWritten) !== undefined,
     databaseRole: settings.databaseRole,
@@ -137,6 +163,7 @@ export function unrestrictedRole(id: 'open' | 'owner', view: View, config: Confi
     namedOnly: false,
     queries: new Set([...Object.keys(config.queries ?? {}), ...view.catalog.callable.keys()]),
     debug: true,
+    aggregates: true,
     limits: limitsOf(config),
     hasOwnWriteLimit: config.limits?.rowsWritten !== undefined,
   };
@@ -147,8 +174,9 @@ export function buildRoles(catalog: Catalog, config: Config): Roles {
   if (!config.roles) {
     const tables = new Map<string, TableAccess>();
     for (const [name, table] of catalog.tables) {
-      const shown = columnsWhere(table.columns, (column) => !hidden.has(column));
-      if (!hidden.has(table)) tables.set(name, freeAccess(table, shown));
+      const unhidden = <T extends Hideable>(columns: ReadonlyMap<string, T>): Map<string, T> =>
+        columnsWhere(columns, (column) => !hidden.has(column));
+      if (!hidden.has(table)) tables.set(name, freeAccess(table, unhidden(table.columns), unhidden(table.computed)));
     }
     const open = unrestrictedRole('open', new View(catalog, tables), config);
     return { all: [open], find: () => open, named: () => open };

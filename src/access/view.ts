@@ -1,4 +1,4 @@
-import { type Catalog, type Column, type Table, takesWrites } from '../catalog/catalog.js';
+import { type Catalog, type Column, type Computed, type Table, takesWrites } from '../catalog/catalog.js';
 import { type NamedRelations, relationsOf } from '../catalog/relation-names.js';
 import type { Visibility } from '../catalog/relations.js';
 import type { Path } from '../errors.js';
@@ -18,7 +18,7 @@ export interface Grant {
   /** A row must match all of the rules. */
   readonly rules: readonly Rule[];
   /** The columns that the grant covers. Undefined means all columns that are not hidden. */
-  readonly columns?: ReadonlySet<Column>;
+  readonly columns?: ReadonlySet<Column | Computed>;
   /** Values that the configuration forces on the rows that are written, such as an owner's id from a claim. */
   readonly set: ReadonlyMap<Column, unknown>;
 }
@@ -27,7 +27,14 @@ export interface TableAccess {
   readonly table: Table;
   /** The columns that the role may read or write. Any other is reported as unknown, as if it did not exist. */
   readonly known: ReadonlyMap<string, Column>;
+  /** The columns that a read shows, masked or not. */
+  readonly shown: ReadonlyMap<string, Column>;
+  /** Those of them that have no mask, so that nothing which the role learns about their values is a secret. */
   readonly readable: ReadonlyMap<string, Column>;
+  /** Those that the role is granted. It sees one only if it can also read what that is made of. */
+  readonly computed: ReadonlyMap<string, Computed>;
+  /** By the name of a column: the rows in which the role sees its value. */
+  readonly masks: ReadonlyMap<string, Rule>;
   readonly hiddenRelations: ReadonlySet<string>;
   /** For a view that only `"*"` grants. A write through it would get round the rules of its tables. */
   readonly isReadOnly?: boolean;
@@ -38,9 +45,12 @@ export const GRANTED_ACTIONS = ['read', 'add', 'fix', 'trash', 'restore', 'remov
 
 const FREE_GRANT: Grant = { path: [], rules: [], set: new Map() };
 
-export function freeAccess(table: Table, columns = table.columns): TableAccess {
+const NO_MASKS: TableAccess['masks'] = new Map();
+
+export function freeAccess(table: Table, columns = table.columns, computed = table.computed): TableAccess {
   const grants = Object.fromEntries(GRANTED_ACTIONS.map((action) => [action, FREE_GRANT]));
-  return { table, known: columns, readable: columns, hiddenRelations: new Set(), grants };
+  const seen = { known: columns, shown: columns, readable: columns, computed, masks: NO_MASKS };
+  return { table, ...seen, hiddenRelations: new Set(), grants };
 }
 
 export const mayWriteTo = ({ table, isReadOnly }: TableAccess): boolean => takesWrites(table) && !isReadOnly;
@@ -104,6 +114,7 @@ export interface Role {
   readonly namedOnly: boolean;
   readonly queries: ReadonlySet<string>;
   readonly debug: boolean;
+  readonly aggregates: boolean;
   readonly limits: Limits;
   /** Whether the configuration sets `rowsWritten`, which then also counts the rows that a cascade need not fetch. */
   readonly hasOwnWriteLimit: boolean;

@@ -45,6 +45,8 @@ export function withDeclaredTypes(syntax: Syntax): Syntax {
     includes: (container, part) => syntax.includes(asMeant(container), { ...part, ...asMeant(part) }),
     elements: (list, alias) => syntax.elements(asMeant(list), alias),
     modifier: (name, of) => syntax.modifier(name, asMeant(of)),
+    inJson: (document, steps) => syntax.inJson(asMeant(document), steps),
+    cast: (of, type) => syntax.cast(asMeant(of), type),
     onOneClock: syntax.onOneClock && ((of) => syntax.onOneClock?.(asMeant(of)) as Sql),
 
     pattern(subject, style, read, range) {

@@ -9,7 +9,7 @@ export class Parameter {
   ) {}
 }
 
-type Outcome = boolean | number;
+type Outcome = boolean | number | string;
 
 /** A part of a statement that has several forms. The values of each run decide, so one cached plan serves them all. */
 class Choice {

@@ -1,6 +1,6 @@
 // SQL that more than one dialect writes the same way.
 import type { Column, SqlName } from '../catalog/catalog.js';
-import { highlightName, type SearchSource, type SortKey } from '../plan/query.js';
+import { highlightName, isIndexStep, type SearchSource, type SortKey } from '../plan/query.js';
 import type { ColumnType, Stored } from '../values/column-type.js';
 import { joined, NOTHING, raw, type Sql, sql } from './fragment.js';
 import type { Tuple, Typed, ValueSyntax } from './syntax.js';
@@ -78,5 +78,28 @@ export const highlightColumn = (value: Sql, index: number): Sql => sql`${value} 
 
 export const BASE64_FORM = '^([A-Za-z0-9+/]{4})*([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$';
 
-/** Splits search input into words. Punctuation is dropped, so the input cannot contain search operators. */
-export const wordsOf = (text: string | null): string[] => text?.match(/[\p{L}\p{N}\p{M}_]+/gu) ?? [];
+const SIGNS = { plus: ' + ', minus: ' - ', times: ' * ' };
+
+export const arithmetic = (name: keyof typeof SIGNS, operands: readonly Sql[]): Sql =>
+  sql`(${joined(operands, SIGNS[name])})`;
+
+/** How a database spells the `$.key[0]` kind of path. */
+export interface PathSpelling {
+  literal(text: string): Sql;
+  key(step: string): string;
+  concat(start: Sql, end: Sql): Sql;
+  isListAt(path: Sql): Sql;
+}
+
+/** A number is an index in a list and a key in an object, so a path that has one is put together for each row. */
+export function jsonPath(steps: readonly string[], spelling: PathSpelling): Sql {
+  const keysIn = (keys: readonly string[]): string => keys.map((key) => `.${spelling.key(key)}`).join('');
+  const last = steps.findLastIndex(isIndexStep);
+  if (last < 0) return spelling.literal(`$${keysIn(steps)}`);
+  const start = jsonPath(steps.slice(0, last), spelling);
+  const inList = spelling.literal(`[${steps[last]}]${keysIn(steps.slice(last + 1))}`);
+  const inObject = spelling.literal(keysIn(steps.slice(last)));
+  return spelling.concat(start, sql`(case when ${spelling.isListAt(start)} then ${inList} else ${inObject} end)`);
+}
+
+export const isPlainKey = (key: string): boolean => /^[A-Za-z]\w*$/.test(key);

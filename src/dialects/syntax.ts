@@ -1,7 +1,16 @@
 import type { Column, Table } from '../catalog/catalog.js';
 import type { AggregateName } from '../language/aggregates.js';
-import type { ModifierName } from '../language/modifiers.js';
-import type { Bindings, Comparator, PatternStyle, SearchSource, Select, SortKey } from '../plan/query.js';
+import type { CombinerName, UnaryName } from '../language/modifiers.js';
+import type {
+  Bindings,
+  Comparator,
+  JsonKind,
+  MemberForm,
+  PatternStyle,
+  SearchSource,
+  Select,
+  SortKey,
+} from '../plan/query.js';
 import type { ColumnType, Stored } from '../values/column-type.js';
 import type { Sql } from './fragment.js';
 
@@ -91,13 +100,34 @@ export interface ExpressionSyntax {
   pattern(subject: Subject, style: PatternStyle, read: FromBindings<string | null>, range?: number): Sql | undefined;
   hasKey(container: Typed, key: Sql): Sql;
   includes(container: Typed, part: Typed & Partial<Operand>): Sql;
-  modifier(name: ModifierName, of: Typed): Sql;
+  /** Only a database with arrays or ranges needs these two. */
+  overlaps?(one: Typed, other: Typed): Sql;
+  arrayItem?(array: Sql, indexes: readonly number[]): Sql;
+  modifier(name: UnaryName, of: Typed): Sql;
   aggregate(name: Exclude<AggregateName, 'count' | 'countDistinct'>, of: Typed): Sql;
   /** A source with a row for each item of an array or a JSON list. */
   elements(list: Typed, alias: Sql): Sql;
   /** An item of `elements` or, with `member`, one property of it. Gives null if that is not of the given type. */
   element(list: ColumnType, alias: Sql, member: string | undefined, type: ColumnType): Sql;
   position(alias: Sql): Sql;
+}
+
+/** One place inside a JSON document. `holds` comes before the `indexed` forms, which may fail where it is false. */
+export interface JsonPlace extends Readonly<Record<MemberForm, Sql>> {
+  holds(kind: JsonKind): Sql;
+}
+
+/** Paths into JSON, and expressions. */
+export interface ComputingSyntax {
+  inJson(document: Typed, steps: readonly string[]): JsonPlace;
+  /** The operands of `coalesce` and `concat` are of the result's type already. */
+  combine(name: CombinerName, operands: readonly Typed[], type: ColumnType): Sql;
+  /** Any value that has a text to that, text or a number to JSON, or any date-time to a plain one. */
+  cast(of: Typed, type: ColumnType): Sql;
+  /** Gives a column's collation back to a CASE or a subquery, on a database that drops it there. */
+  withCollation?(of: Typed): Sql;
+  /** Gives SQL from the configuration the type that is declared for it, on a database that has strict types. */
+  asType?(of: Typed): Sql;
 }
 
 export interface SearchSyntax {
@@ -185,7 +215,7 @@ export interface JsonSyntax {
 }
 
 /** All that differs between the databases' SQL. */
-export interface Syntax extends ValueSyntax, ExpressionSyntax, SearchSyntax, StatementSyntax {
+export interface Syntax extends ValueSyntax, ExpressionSyntax, ComputingSyntax, SearchSyntax, StatementSyntax {
   readonly json?: JsonSyntax;
   /** From which run of a plan `json` is used. Its long statement costs more to prepare than it saves in one run. */
   readonly jsonFromRun?: number;

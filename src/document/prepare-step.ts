@@ -17,7 +17,7 @@ import type { Entry, Preparation, Resolve } from './preparation.js';
 import { prepareNamedQuery } from './prepare-named-query.js';
 
 function prepareSelect(
-  { model, role }: Preparation,
+  { model, role, tally }: Preparation,
   access: TableAccess,
   { key, operation }: Entry,
   lifter: Lifter,
@@ -29,7 +29,7 @@ function prepareSelect(
   const shape = `${role.id}${JSON.stringify(key)}${writeJson(lifted)}`;
   let plan = model.plans.get(shape);
   if (!plan) {
-    const planner = new Planner(model.planSettings, role);
+    const planner = new Planner(model.planSettings, role, tally);
     const level = planRead(planner, access, key, lifted, [key]);
     plan = { level, inputs: planner.inputs, usesResolvers: planner.usesResolvers };
     model.plans.set(shape, plan);
@@ -49,7 +49,7 @@ function* prepareWrite(
   request: RequestInput,
 ): Work<WriteStep> {
   const lifted = lifter.write(operation, [key]);
-  const planner = new Planner(model.planSettings, role);
+  const planner = new Planner(model.planSettings, role, tally);
   const plan = yield* planWrite(
     { planner, request, tally, failures: [], doubts: [], ...model.writeSettings },
     access,

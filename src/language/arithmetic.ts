@@ -44,10 +44,15 @@ function floatsOf(values: readonly unknown[]): number[] | null {
   return values.every(isNumber) ? values.map((value) => Number(String(value))) : null;
 }
 
+/** Each digit of a product costs more than the one before, so a longer one than any database holds is a float. */
+const MOST_DIGITS = 2000;
+
 /** An exact result comes as its digits. */
 export function calculate(operation: Operation, values: readonly unknown[], isExact: boolean): string | number | null {
   const exact = isExact ? values.flatMap((value) => scaledOf(value) ?? []) : [];
-  if (exact.length === values.length) return textOf(exact.reduce((left, right) => exactStep(operation, left, right)));
+  const digits = exact.reduce((count, { units, scale }) => count + Math.max(String(units).length, scale), 0);
+  if (exact.length === values.length && (operation !== 'times' || digits <= MOST_DIGITS))
+    return textOf(exact.reduce((left, right) => exactStep(operation, left, right)));
   return floatsOf(values)?.reduce(FLOAT_STEPS[operation]) ?? null;
 }
 

@@ -31,17 +31,15 @@ const ajv = new Ajv({
   .addSchema(DOCUMENT_SCHEMA, 'document');
 
 let validateDocument: ValidateFunction | undefined;
-let validateWhere: ValidateFunction | undefined;
 
 export function checkDocument(document: unknown): asserts document is Document {
   validateDocument ??= ajv.compile(DOCUMENT_SCHEMA);
   check(validateDocument, document, []);
 }
 
-/** Validates a filter outside a document, such as a row rule. `path` is its location, for errors. */
-export function checkWhere(where: unknown, path: Path): void {
-  validateWhere ??= ajv.compile({ $ref: 'document#/definitions/where' });
-  check(validateWhere, where, path);
+/** Validates a filter or an output outside a document, such as a row rule. `path` is its location, for errors. */
+export function checkPart(part: 'where' | 'inner', value: unknown, path: Path): void {
+  check(ajv.getSchema(`document#/definitions/${part}`) as ValidateFunction, value, path);
 }
 
 function check(validate: ValidateFunction, value: unknown, base: Path): void {

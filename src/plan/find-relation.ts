@@ -7,7 +7,7 @@ import type { RelatedRead } from '../language/document.js';
 import { entriesOf } from '../language/json-value.js';
 import { didYouMean } from '../language/suggest.js';
 import type { Planner } from './planner.js';
-import { invalid, readableColumn, requireGrant, unsupported } from './refusals.js';
+import { invalid, shownColumn, requireGrant, unsupported } from './refusals.js';
 import { hintToChoose, hintToJoin, type RelationPlace } from './relation-hints.js';
 
 export function ambiguous(
@@ -83,7 +83,7 @@ function relationOn(
         `Did you mean ${quoted(parentKey)}?`,
       );
     }
-    const [related, own] = [readableColumn(target, name, place), readableColumn(access, ownName, [...place, 1])];
+    const [related, own] = [shownColumn(target, name, place), shownColumn(access, ownName, [...place, 1])];
     if (!canJoin(own.type, related.type))
       throw invalid(
         `A column of the type ${own.type.kind} cannot be joined with this one of the type ${related.type.kind}.`,

@@ -1,11 +1,30 @@
 // "Lifting" replaces each value in a validated document with a slot, much as a prepared statement has placeholders. The
 // planner sees only the shape that is left, so requests that differ only in their values can share a plan.
 import type { Path } from '../errors.js';
-import type { Included, Order, PageRequest, RelatedRead, Where, Write } from '../language/document.js';
+import {
+  type Included,
+  type Order,
+  OUTPUT_OPTIONS,
+  type PageRequest,
+  type RelatedRead,
+  type Search,
+  type Steps,
+  type Where,
+  type Write,
+} from '../language/document.js';
 import { isList, isObject, type JsonObject, mapValues } from '../language/json-value.js';
 import { type OperatorName, OPERATORS } from '../language/operators.js';
 import { isDayText } from '../values/moment.js';
-import { documentSupply, ListSlot, ruleSupply, Slot, type Supply } from './slots.js';
+import {
+  ColumnSlot,
+  columnStepsOf,
+  documentSupply,
+  ListSlot,
+  operandOf,
+  ruleSupply,
+  Slot,
+  type Supply,
+} from './slots.js';
 import type { Tally } from './tally.js';
 
 export interface LiftedPage extends Pick<PageRequest, 'size' | 'last' | 'total'> {
@@ -14,12 +33,16 @@ export interface LiftedPage extends Pick<PageRequest, 'size' | 'last' | 'total'>
   readonly offset?: Slot;
 }
 
+export interface LiftedSearch extends Omit<Search, 'text'> {
+  readonly text: Slot;
+}
+
 export interface LiftedRead extends Omit<
   RelatedRead,
   'offset' | 'search' | 'page' | 'with' | 'maybeWith' | 'cases' | 'args'
 > {
   readonly offset?: Slot;
-  readonly search?: Slot;
+  readonly search?: LiftedSearch;
   readonly page?: LiftedPage;
   readonly args?: Readonly<Record<string, Slot>>;
   readonly with?: Readonly<Record<string, LiftedRead>>;
@@ -86,6 +109,7 @@ export class Lifter {
             this.relatedWhere(inner, [...place, name], depth),
           );
         default:
+          this.countSteps(key, place);
           return this.comparison(value, place);
       }
     });
@@ -100,15 +124,15 @@ export class Lifter {
         return (value as Included[]).map((item, index) => this.included(item, [...path, index], depth));
       case 'exclude':
       case 'groupBy':
-        this.tally?.countTerms((value as string[]).length, path);
-        return value;
+        return this.names(value as string[], path);
       case 'order':
         return isList(value)
           ? value.map((order, index) => this.order(order as Order, [...path, index], depth))
           : this.order(value as Order, path, depth);
       case 'offset':
-      case 'search':
         return this.slot(value, path);
+      case 'search':
+        return this.search(value as string | Search, path);
       case 'args':
         return mapValues(value as JsonObject, (argument, name) => this.slot(argument, [...path, name]));
       case 'page':
@@ -127,20 +151,47 @@ export class Lifter {
     }
   }
 
-  private included(item: Included, path: Path, depth: number): Included {
+  /** The constants of an expression stay in the shape, since they decide its type. */
+  included(item: Included, path: Path, depth = 0): Included {
     this.tally?.countTerms(1, path);
-    if (typeof item === 'string') return item;
-    if (item.of !== undefined) this.tally?.countLevel(path, depth + 1);
+    if (typeof item === 'string') this.countSteps(item, path);
+    if (!isObject(item) || operandOf(item, 'value') !== undefined) return item;
+    const inner = item.of === undefined ? depth : depth + 1;
+    if (item.of !== undefined) this.tally?.countLevel(path, inner);
     return mapValues(item, (value, key) => {
-      if (key === 'where') return this.where(value as Where, [...path, key], depth + 1);
-      return isObject(value) ? this.included(value, [...path, key], depth) : value;
+      const place = [...path, key];
+      if (key === 'where') return this.where(value as Where, place, inner);
+      if (isObject(value)) return this.included(value, place, inner);
+      if (isList(value) && key !== 'column')
+        return value.map((operand, index) => this.included(operand as Included, [...place, index], inner));
+      if (!OUTPUT_OPTIONS.includes(key) && value !== true) this.countSteps(value as Steps, place);
+      return value;
     });
+  }
+
+  /** Counts the steps of a path after its first. */
+  private countSteps(steps: Steps, path: Path): void {
+    if (typeof steps !== 'string') return this.tally?.countTerms(steps.length - 1, path);
+    for (let dot = steps.indexOf('.'); dot >= 0; dot = steps.indexOf('.', dot + 1)) this.tally?.countTerms(1, path);
+  }
+
+  private names(names: readonly string[], path: Path): readonly string[] {
+    this.tally?.countTerms(names.length, path);
+    for (const name of names) this.countSteps(name, path);
+    return names;
+  }
+
+  private search(search: string | Search, path: Path): LiftedSearch {
+    if (typeof search === 'string') return { text: this.slot(search, path) };
+    if (search.in) this.names(search.in, [...path, 'in']);
+    return { ...search, text: this.slot(search.text, [...path, 'text']) };
   }
 
   private order(order: Order, path: Path, depth: number): Order {
     return mapValues(order, (value, name) => {
       const place = [...path, name];
       this.tally?.countTerms(isList(value) ? value.length : 1, place);
+      this.countSteps(name, place);
       if (isList(value)) return ['list', ...this.operands(value, place, true)];
       if (!isObject(value)) return value;
       this.tally?.countLevel(place, depth + 1);
@@ -161,15 +212,20 @@ export class Lifter {
     const inner = value.length === 2 && isList(value[1]) ? value[1] : undefined;
     const items = inner ?? value.slice(1);
     this.tally?.countListItems(items.length, path);
+    const [listPath, start] = inner ? [[...path, 1], 0] : [path, 1];
+    const hasObjects = items.some(isObject);
+    const columnAt = (item: unknown, index: number): Slot | null =>
+      columnStepsOf(item) === undefined ? null : this.operand(item, [...listPath, start + index]);
     const form = {
       hasNull: items.includes(null),
       hasValues: items.some((item) => item !== null),
-      mayHaveDays: items.some((item) => isDayText(item) || isObject(item)),
-      isLong: items.length > LONG_LIST || items.some(isObject),
-      start: inner ? 0 : 1,
+      mayHaveDays: hasObjects || items.some(isDayText),
+      isLong: items.length > LONG_LIST || hasObjects,
+      start,
+      columns: hasObjects ? items.map(columnAt).filter((slot) => slot instanceof ColumnSlot) : undefined,
     };
     this.tally?.countTerms(1, path);
-    return [operator, new ListSlot(this.supply(items), inner ? [...path, 1] : path, form)];
+    return [operator, new ListSlot(this.supply(items), listPath, form)];
   }
 
   /** Lifts the items that follow a leading word, as in `["between", 1, 5]` or an order's `["list", "a", "b"]`. */
@@ -182,7 +238,10 @@ export class Lifter {
 
   private operand(value: unknown, path: Path): Slot | null {
     this.tally?.countTerms(1, path);
-    return value === null ? null : this.slot(value, path);
+    const steps = columnStepsOf(value);
+    if (steps === undefined) return value === null ? null : this.slot(value, path);
+    this.countSteps(steps, path);
+    return new ColumnSlot(this.supply(value), path, steps);
   }
 
   private slot(value: unknown, path: Path): Slot {

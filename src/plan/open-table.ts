@@ -90,10 +90,10 @@ function rulesOf(access: TableAccess, actions: readonly GrantedAction[], path: P
   return granted.filter((rule, index) => granted.findIndex((other) => other.where === rule.where) === index);
 }
 
-function meets(planner: Planner, scope: Scope, rules: readonly Rule[], { trashed, goingAlong }: Use): Condition {
+export function meets(planner: Planner, scope: Scope, rules: readonly Rule[], { trashed, goingAlong }: Use): Condition {
   if (!rules.length) return TRUE;
   const owner = planner.unrestricted(trashed && { goingAlong });
-  const wholeScope = { ...scope, access: owner.accessTo(scope.access.table) };
+  const wholeScope = { ...scope, access: owner.accessTo(scope.access.table), admitted: undefined };
   return and(
     ...rules.map((rule) => planWhere(owner, wholeScope, new Lifter().where(rule.where, rule.path), rule.path)),
   );
@@ -122,7 +122,7 @@ export function admitted(planner: Planner, scope: Scope, use: Use, path: Path): 
 export function openTable(planner: Planner, access: TableAccess, path: Path, use: Use = {}): Opened {
   const { table } = access;
   const alias = planner.alias();
-  const scope = tableScope(access, alias);
+  const scope = tableScope(access, alias, use);
   // The database would refuse an order by a key that it does not show, even for the columns that it does.
   const { unreadable } = privilegesOn(table, planner.role.databaseRole);
   const isKeyWithheld =

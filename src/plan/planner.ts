@@ -1,7 +1,7 @@
 import type { Role, TableAccess, View } from '../access/view.js';
-import { isToMany, leadsToOneTable, type Table } from '../catalog/catalog.js';
-import { CosmicError, type Path, quoted } from '../errors.js';
-import type { Config } from '../settings.js';
+import type { Table } from '../catalog/catalog.js';
+import type { Path } from '../errors.js';
+import type { Config, DatabaseKind } from '../settings.js';
 import { codecFor } from '../values/codec-for.js';
 import type { Codec } from '../values/codec.js';
 import type { ColumnType, Stored } from '../values/column-type.js';
@@ -10,6 +10,7 @@ import type { Cursors } from './read/cursors.js';
 import { unknownTable } from './refusals.js';
 import type { ShapeTraits } from './shapes/traits.js';
 import type { RequestInput } from './slots.js';
+import type { Tally } from './tally.js';
 
 /** Produces one bound parameter of a plan: takes a value from the request, validates it and converts it. */
 export type Input = (request: RequestInput) => Stored | readonly Stored[];
@@ -31,6 +32,7 @@ export interface SortTraits {
 export interface PlanSettings extends SortTraits {
   /** The whole catalog. Row rules are planned against this, since they may use columns that the role cannot see. */
   readonly everything: View;
+  readonly database: DatabaseKind;
   readonly modifiers: NonNullable<Config['modifiers']>;
   readonly cursors: Cursors;
   readonly shapes: ShapeTraits;
@@ -41,8 +43,10 @@ export class Planner {
   constructor(
     readonly settings: PlanSettings,
     readonly role: Role,
+    /** Absent for what the configuration says, to which neither the limits nor `aggregates: false` apply. */
+    readonly tally?: Tally,
     readonly view = role.view,
-    private readonly shared = { inputs: [] as Input[], aliases: 0, resolvers: false },
+    private readonly shared = { inputs: [] as Input[], aliases: 0, resolvers: false, weight: 0 },
     /** Set if this planner is planning a row rule for a query that includes trashed rows. */
     readonly ruleForBin?: { readonly goingAlong?: ReadonlySet<Table> },
   ) {}
@@ -61,7 +65,17 @@ export class Planner {
 
   /** A planner for row rules. It sees the whole catalog, and shares this planner's inputs and aliases. */
   unrestricted(ruleForBin?: Planner['ruleForBin']): Planner {
-    return new Planner(this.settings, this.role, this.settings.everything, this.shared, ruleForBin);
+    return new Planner(this.settings, this.role, undefined, this.settings.everything, this.shared, ruleForBin);
+  }
+
+  /** A planner for a computed column, which sees what this one does. */
+  forConfiguration(): Planner {
+    return new Planner(this.settings, this.role, undefined, this.view, this.shared, this.ruleForBin);
+  }
+
+  /** Adds to a measure of how long the plan's SQL will be, and answers the total. */
+  addWeight(weight: number): number {
+    return (this.shared.weight += weight);
   }
 
   alias(): string {
@@ -84,25 +98,6 @@ export class Planner {
     const access = this.view.tables.get(name);
     if (access) return access;
     throw unknownTable(name, this.view.tables.keys(), path);
-  }
-
-  /**
-   * Throws, with a hint that shows the right syntax, if `name` is a relation (`author`, `author.name`) where a column
-   * is expected. People who come from other tools often write that.
-   */
-  refuseRelationAsColumn(
-    { table, readable }: TableAccess,
-    name: string,
-    path: Path,
-    usage: (relation: string, isToMany: boolean) => object,
-  ): void {
-    const [relation = ''] = name.split('.');
-    const [found] = readable.has(name) ? [] : (this.view.relationsOf(table).get(relation) ?? []);
-    if (!found) return;
-    const hint = leadsToOneTable(found)
-      ? `${quoted(relation)} is a relation. Write ${JSON.stringify(usage(relation, isToMany(found)))}.`
-      : `${quoted(relation)} is a relation that can only be read. Write ${JSON.stringify({ maybeWith: { [relation]: {} } })}.`;
-    throw new CosmicError('unknown_column', `${quoted(table.name)} has no column ${quoted(name)}.`, { path, hint });
   }
 
   /** Only for the target of a relation that the role can see, which is always in the role's view. */

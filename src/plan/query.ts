@@ -3,7 +3,8 @@
 import type { Column, ScalarFunction, Table } from '../catalog/catalog.js';
 import type { Path } from '../errors.js';
 import type { AggregateName } from '../language/aggregates.js';
-import type { ModifierName } from '../language/modifiers.js';
+import type { CombinerName, UnaryName } from '../language/modifiers.js';
+import type { SearchStyle } from '../language/search-text.js';
 import { type ColumnType, INTEGER, type Stored } from '../values/column-type.js';
 
 /** The values for one execution of a query. */
@@ -25,6 +26,16 @@ export interface Probe {
 
 export const NO_BINDINGS: Bindings = { inputs: [] };
 
+/** What a place in JSON may hold besides null. Each boolean is a kind of its own, so that the kind tells its value. */
+export const JSON_KINDS = ['number', 'text', 'false', 'true', 'container'] as const;
+export type JsonKind = (typeof JSON_KINDS)[number];
+
+/**
+ * How a value inside JSON is taken. `number` and `text` are null for a value of another kind. Their `indexed` forms
+ * are what an index on the place holds, and mean nothing for another kind. `rank` is the place in `JSON_KINDS`.
+ */
+export type MemberForm = 'json' | 'rank' | 'number' | 'text' | 'indexedNumber' | 'indexedText';
+
 export type Expression = { readonly type: ColumnType } & (
   | { readonly kind: 'field'; readonly alias: string; readonly name: string; readonly nullable: boolean }
   | { readonly kind: 'input' | 'cursor'; readonly index: number }
@@ -35,12 +46,36 @@ export type Expression = { readonly type: ColumnType } & (
       readonly kind: 'case';
       readonly cases: readonly (readonly [Condition, Expression])[];
       readonly otherwise?: Expression;
+      /** Whether it must compare as the column in it does. */
+      readonly standsForColumn?: boolean;
     }
   /** For `wordcase` and `timestamp`, which have no SQL, this is a substitute that sorts and groups the same way. */
-  | { readonly kind: 'modifier'; readonly name: ModifierName; readonly of: Expression }
+  | { readonly kind: 'modifier'; readonly name: UnaryName; readonly of: Expression }
+  | { readonly kind: 'combined'; readonly name: CombinerName; readonly operands: readonly Expression[] }
+  /** A value as text, as JSON or as a plain date-time, whichever `type` is. */
+  | { readonly kind: 'cast'; readonly of: Expression }
+  | { readonly kind: 'member'; readonly of: Expression; readonly steps: readonly string[]; readonly form: MemberForm }
+  /** An item of an array, by an index from 0 for each dimension. */
+  | { readonly kind: 'item'; readonly of: Expression; readonly indexes: readonly number[] }
+  /** The configuration's SQL, over a row that has these values by their SQL names, or is found again by them. */
+  | {
+      readonly kind: 'rowSql';
+      readonly text: string;
+      readonly table: Table;
+      readonly row: readonly (readonly [string, Expression])[];
+      readonly isFoundAgain: boolean;
+    }
+  /** A function of the whole row of the table with the alias `row`. `reads` are its columns. */
+  | {
+      readonly kind: 'rowFunction';
+      readonly function: ScalarFunction;
+      readonly row: string;
+      readonly reads: readonly Expression[];
+    }
   | { readonly kind: 'function'; readonly function: ScalarFunction; readonly of: Expression }
   | { readonly kind: 'aggregate'; readonly name: AggregateName; readonly of?: Expression }
-  | { readonly kind: 'subquery'; readonly select: Select }
+  /** With `isOfParent`, it is a value of the one row at most that a relation leads to. */
+  | { readonly kind: 'subquery'; readonly select: Select; readonly isOfParent?: boolean }
   | { readonly kind: 'rowNumber'; readonly partition: readonly Expression[]; readonly order: readonly SortKey[] }
   /** An array item from an `elements` source or, with `member`, one property of that item. */
   | { readonly kind: 'element'; readonly source: ElementsSource; readonly member?: string }
@@ -63,6 +98,13 @@ export type Condition =
   | { readonly kind: 'null'; readonly of: Expression }
   /** Compares by meaning: two date-times are equal if they are the same instant, however each is stored. */
   | { readonly kind: 'compare'; readonly left: Expression; readonly comparator: Comparator; readonly right: Expression }
+  /** Compares two values of the rows, which are of one type. */
+  | { readonly kind: 'against'; readonly left: Expression; readonly comparator: Comparator; readonly right: Expression }
+  | { readonly kind: 'holds'; readonly of: Expression; readonly steps: readonly string[]; readonly what: JsonKind }
+  /** Any of those conditions whose bit is set in an input, for a filter that depends on the type of its value. */
+  | { readonly kind: 'anyChosen'; readonly input: number; readonly options: readonly Condition[] }
+  /** A search without an index. The input is a `WordsInput`. */
+  | { readonly kind: 'words'; readonly subjects: readonly Expression[]; readonly input: number }
   /** Compares values as they are stored. Used to join keys. */
   | { readonly kind: 'same'; readonly left: Expression; readonly right: Expression; readonly nullsMatch?: boolean }
   /** Compares by the database's own `lower`, as a unique index on that does. */
@@ -77,7 +119,7 @@ export type Condition =
       readonly range?: number;
       readonly path: Path;
     }
-  | { readonly kind: 'hasKey' | 'includes'; readonly container: Expression; readonly part: Expression }
+  | { readonly kind: 'hasKey' | 'includes' | 'overlaps'; readonly container: Expression; readonly part: Expression }
   /** With `rowByRow`, the database is kept from gathering all the subquery's rows first. */
   | { readonly kind: 'exists'; readonly rows: Rows; readonly rowByRow?: boolean }
   /** Two conditions that mean the same. */
@@ -91,6 +133,12 @@ export type Condition =
     }
   /** The join condition between a `search` source and the table with this alias. */
   | { readonly kind: 'searchJoin'; readonly source: SearchSource; readonly alias: string };
+
+/**
+ * The layout of a search's terms, and then a pattern for each. The layout has a `+` for a term that must be found and
+ * a `-` for one that must not, with a `|` between alternatives.
+ */
+export type WordsInput = readonly [string, ...string[]];
 
 /** A row for each item of an array or a JSON array. */
 export interface ElementsSource {
@@ -108,6 +156,7 @@ export interface SearchSource {
   readonly alias: string;
   readonly table: Table;
   readonly input: number;
+  readonly style: SearchStyle;
   readonly highlights: Column[];
   /** For a table without a key to join by: the source stands in the table's place, and has these columns of it. */
   readonly ownColumns?: readonly Column[];
@@ -193,6 +242,7 @@ export interface Select extends Rows {
 
 export const TRUE: Condition = { kind: 'true' };
 export const FALSE: Condition = { kind: 'false' };
+export const UNKNOWN: Condition = { kind: 'unknown' };
 
 function combine(
   kind: 'and' | 'or',
@@ -255,6 +305,12 @@ export function narrowed<T extends Rows>(rows: T, ...conditions: Condition[]): T
   return { ...rows, where: and(rows.where, ...conditions) };
 }
 
+/** The value where the condition holds, and else null. */
+export function onlyWhere(condition: Condition, value: Expression): Expression {
+  if (condition === TRUE) return value;
+  return { kind: 'case', cases: [[condition, value]], type: value.type, standsForColumn: true };
+}
+
 export const zeroForNull = (count: Expression): Expression => ({
   kind: 'case',
   cases: [[isNull(count), number(0)]],
@@ -267,3 +323,6 @@ export function unionOf(selects: readonly Select[]): Select {
   const columns = (selects[0]?.columns ?? []).map((value, index) => columnOf('united', index, value));
   return { joins: [from({ kind: 'union', alias: 'united', selects })], where: TRUE, columns };
 }
+
+/** Whether a step into JSON is an index where it meets a list. In an object it is a key all the same. */
+export const isIndexStep = (step: string): boolean => /^(0|[1-9]\d{0,8})$/.test(step);

@@ -11,6 +11,7 @@ import type {
 import type { Path } from '../errors.js';
 import { type ColumnType, INTEGER } from '../values/column-type.js';
 import { byFunction } from './function-rows.js';
+import { shownValues } from './masks.js';
 import { openTable, type Use } from './open-table.js';
 import type { Planner } from './planner.js';
 import {
@@ -33,9 +34,9 @@ import {
   type Source,
   TRUE,
 } from './query.js';
-import { readableColumn, requireGrant } from './refusals.js';
+import { requireGrant, shownColumn } from './refusals.js';
 import { columnsOf, type Opened, type Scope } from './scope.js';
-import { leadsIndex, scannedAt } from './shapes/indexes.js';
+import { columnIn, leadsIndex, scannedAt } from './shapes/indexes.js';
 
 interface Reach {
   readonly planner: Planner;
@@ -71,9 +72,10 @@ export function joinedOn(opened: Opened, on: Condition): Opened {
 }
 
 /** The columns to join on. A join reveals their values, so a role that reads through it must be able to read them. */
-function linkColumns(scope: Scope, columns: readonly Column[], { path, use }: Reach): Expression[] {
-  if (!use.actions) for (const column of columns) readableColumn(scope.access, column.name, path);
-  return columnsOf(scope, columns);
+function linkColumns(scope: Scope, columns: readonly Column[], { planner, path, use }: Reach): Expression[] {
+  if (use.actions) return columnsOf(scope, columns);
+  for (const column of columns) shownColumn(scope.access, column.name, path);
+  return shownValues(planner, scope, columns, path);
 }
 
 function byColumns({ target, pairs, match = new Map() }: ColumnsRelation, reach: Reach): Opened {
@@ -87,7 +89,7 @@ function byColumns({ target, pairs, match = new Map() }: ColumnsRelation, reach:
     compare(opened.scope.column(column, []), '=', constant(value, column.type)),
   );
   const scanned = scannedAt(opened, opened.joins[0]);
-  const isIndexed = scanned && pairs.some((pair) => leadsIndex(scanned, pair.related));
+  const isIndexed = scanned && pairs.some((_, index) => leadsIndex(scanned, columnIn(scanned, related[index])));
   const joins = opened.joins.map((join) => ({ ...join, isIndexed }));
   return joinedOn({ ...opened, joins }, and(allSame(related, reach.parent), ...matches));
 }
@@ -101,7 +103,7 @@ function openJunction({ junction, near, far }: JunctionRelation, reach: Reach): 
   const opened = openTable(reach.planner, reach.planner.accessTo(junction), reach.path);
   const ends = linkColumns(opened.scope, [...near.map((pair) => pair.related), ...far.map((pair) => pair.own)], reach);
   const scanned = scannedAt(opened, opened.joins[0]);
-  const isIndexed = scanned && near.some((pair) => leadsIndex(scanned, pair.related));
+  const isIndexed = scanned && near.some((_, index) => leadsIndex(scanned, columnIn(scanned, ends[index])));
   return { ...opened, joins: opened.joins.map((join) => ({ ...join, isIndexed })), ends };
 }
 
@@ -219,7 +221,7 @@ export function reach(
 
 export function readableParentColumns(access: TableAccess, relation: TableRelation, path: Path): Column[] {
   requireGrant(access, 'read', path);
-  return parentColumns(relation).map((column) => readableColumn(access, column.name, path));
+  return parentColumns(relation).map((column) => shownColumn(access, column.name, path));
 }
 
 /** The rows related to each row of a scope, for a subquery or a join. */
@@ -227,7 +229,7 @@ export function reachFrom(planner: Planner, scope: Scope, relation: TableRelatio
   return reach(
     planner,
     relation,
-    columnsOf(scope, readableParentColumns(scope.access, relation, path), path),
+    shownValues(planner, scope, readableParentColumns(scope.access, relation, path), path),
     path,
     use,
   );

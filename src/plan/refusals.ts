@@ -1,5 +1,5 @@
 // The errors that the planner throws for a bad document, and the checks that all parts of the planner share.
-import type { Grant, TableAccess } from '../access/view.js';
+import type { Grant, Role, TableAccess } from '../access/view.js';
 import type { Column, Table } from '../catalog/catalog.js';
 import { CosmicError, type Path, quoted } from '../errors.js';
 import { didYouMean } from '../language/suggest.js';
@@ -19,10 +19,26 @@ export function unknownColumn(table: Table, name: string, known: Iterable<string
   });
 }
 
-export function readableColumn({ table, readable }: TableAccess, name: string, path: Path): Column {
-  const column = readable.get(name);
+/** Its value must then be taken through its mask, by `shownValue` or `shownTerm`. */
+export function shownColumn({ table, shown }: TableAccess, name: string, path: Path): Column {
+  const column = shown.get(name);
   if (column) return column;
-  throw unknownColumn(table, name, readable.keys(), path);
+  throw unknownColumn(table, name, shown.keys(), path);
+}
+
+/** For a use that would reveal the stored value, and so is closed to a column with a mask. */
+export function readableColumn(access: TableAccess, name: string, path: Path): Column {
+  const column = shownColumn(access, name, path);
+  if (access.readable.has(name)) return column;
+  throw new CosmicError('forbidden', `${quoted(name)} has a mask, and so cannot be used here.`, { path });
+}
+
+export function requireAggregates({ aggregates }: Role, path: Path): void {
+  if (!aggregates) throw new CosmicError('forbidden', 'This role may use neither aggregates nor totals.', { path });
+}
+
+export function differsWithinGroup(name: string, path: Path): CosmicError {
+  return invalid(`${quoted(name)} differs within a group.`, path, 'Group by it, aggregate it or leave it out.');
 }
 
 export function requireGrant(access: TableAccess, action: GrantedAction, path: Path): Grant {

@@ -1,5 +1,6 @@
 import { CosmicError, located, type Path, quoted } from '../errors.js';
 import { claimAt } from '../language/claim-path.js';
+import type { Steps } from '../language/document.js';
 import { isList, isObject } from '../language/json-value.js';
 import type { Claims } from '../settings.js';
 
@@ -102,8 +103,33 @@ export class Slot {
    * The slot's part of the plan cache's key. `1` and `["=", 1]` lift to the same shape, but their errors have different
    * paths, so the path's length keeps their plans apart.
    */
-  toJSON(): number {
+  toJSON(): unknown {
     return this.path.length;
+  }
+}
+
+/** The path in `{"$column": path}`, or undefined for any other value. */
+export function columnStepsOf(value: unknown): Steps | undefined {
+  const steps = operandOf(value, '$column');
+  const isStep = (step: unknown): boolean =>
+    typeof step === 'string' || (Number.isSafeInteger(step) && (step as number) >= 0);
+  return typeof steps === 'string' || (isList(steps) && steps.length && steps.every(isStep))
+    ? (steps as Steps)
+    : undefined;
+}
+
+/** `{"$column": path}`. It is a slot as well, since a JSON column takes that object as a value. */
+export class ColumnSlot extends Slot {
+  constructor(
+    supply: Supply,
+    path: Path,
+    readonly steps: Steps,
+  ) {
+    super(supply, path);
+  }
+
+  override toJSON(): unknown {
+    return [super.toJSON(), this.steps];
   }
 }
 
@@ -115,6 +141,8 @@ export interface ListForm {
   readonly isLong: boolean;
   /** The index of the first item, for error paths: 1 in `["in", a, b]`, and 0 in `["in", [a, b]]`. */
   readonly start: number;
+  /** The items that name a column. */
+  readonly columns?: readonly ColumnSlot[];
 }
 
 export class ListSlot {

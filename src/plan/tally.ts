@@ -35,6 +35,8 @@ export class Tally {
 
   private listItems = 0;
 
+  private readonly levels: (readonly [Path, number])[] = [];
+
   constructor(readonly limits: Limits) {}
 
   count(name: keyof Tally['used'], amount: number, path: Path): void {
@@ -69,5 +71,13 @@ export class Tally {
   countLevel(path: Path, depth: number): void {
     if (depth > this.limits.relationDepth) throw limitExceeded('relationDepth', this.limits, path);
     this.count('keys', 1, path);
+    if (depth) this.levels.push([path, depth]);
+  }
+
+  /** For a dotted path at this place that goes through so many relations, which only the planner can tell. */
+  checkRelationSteps(path: Path, steps: number): void {
+    const around = this.levels.filter(([start]) => start.every((step, index) => step === path[index]));
+    if (Math.max(0, ...around.map(([, depth]) => depth)) + steps > this.limits.relationDepth)
+      throw limitExceeded('relationDepth', this.limits, path);
   }
 }

@@ -8,9 +8,9 @@ import type { Model, Setup } from '../document/model.js';
 import { quoted, SetupError } from '../errors.js';
 import { isAggregateName } from '../language/aggregates.js';
 import { OUTPUT_OPTIONS, SPECIAL_FUNCTIONS } from '../language/document.js';
-import { isModifierName } from '../language/modifiers.js';
+import { isModifierName, YIELDING_NAMES } from '../language/modifiers.js';
 import { withListedFunctions } from '../named-queries/listed-queries.js';
-import { checkRules, checkStamps } from '../plan/check-rules.js';
+import { checkComputed, checkRules, checkStamps } from '../plan/check-rules.js';
 import { rowValidators } from '../plan/write/row-validators.js';
 import type { Config } from '../settings.js';
 
@@ -24,7 +24,10 @@ function checkModifierNames({ modifiers = {} }: Config, { functions }: Catalog):
   const names = [...Object.keys(modifiers), ...functions.keys()];
   const taken = names.find(
     (name, index) =>
-      isModifierName(name) || isAggregateName(name) || RESERVED_KEYS.includes(name) || names.indexOf(name) < index,
+      (isModifierName(name) && !YIELDING_NAMES.includes(name)) ||
+      isAggregateName(name) ||
+      RESERVED_KEYS.includes(name) ||
+      names.indexOf(name) < index,
   );
   if (taken !== undefined)
     throw new SetupError(
@@ -40,14 +43,16 @@ export function buildModel(setup: Setup, schema: StoredSchema): Model {
   const roles = buildRoles(catalog, config);
   const planSettings = {
     everything: View.ofEverything(catalog),
+    database: dialect.kind,
     modifiers: config.modifiers ?? {},
     ...dialect.sorting,
     shapes: dialect.shapes,
     cursors,
   };
   const writeSettings = { insertReturns: rendering.syntax.insertReturns, validators: rowValidators(catalog, config) };
-  for (const role of roles.all) checkRules(planSettings, writeSettings, role);
   const owner = unrestrictedRole('owner', planSettings.everything, config);
+  checkComputed(planSettings, owner);
+  for (const role of roles.all) checkRules(planSettings, writeSettings, role);
   checkStamps(planSettings, writeSettings, owner);
   const stored = schema.tables.find(({ name, local }) => local && name === IDEMPOTENCY_TABLE);
   return {

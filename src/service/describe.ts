@@ -9,6 +9,8 @@ import type {
 } from '../description.js';
 import type { Model } from '../document/model.js';
 import { resultSchema } from '../named-queries/listed-queries.js';
+import { Planner } from '../plan/planner.js';
+import { seenComputed } from '../plan/read/computed.js';
 import { isSearchable } from '../plan/read/search.js';
 import type { ColumnType } from '../values/column-type.js';
 
@@ -21,6 +23,7 @@ function describeType({
   element,
   sqlType,
   approximate,
+  bound,
 }: ColumnType): TypeDescription {
   // Every SQLite integer has 64 bits, so its declared type says better whether large values are to be expected.
   const isWideInteger =
@@ -28,20 +31,29 @@ function describeType({
     (max ?? Infinity) > Number.MAX_SAFE_INTEGER &&
     !/^(tiny|small|medium)?int(eger)?\b/.test(sqlType ?? '');
   const wide = isWideInteger || (kind === 'decimal' && !approximate && (precision ?? Infinity) > 15);
-  return { kind, wide: wide || undefined, maxLength, labels, element: element && describeType(element) };
+  return {
+    kind,
+    wide: wide || undefined,
+    maxLength,
+    labels,
+    element: element && describeType(element),
+    range: bound && true,
+  };
 }
 
 function describeColumn(access: TableAccess, column: Column, databaseRole?: string): ColumnDescription {
-  const { table, readable, grants } = access;
+  const { table, shown, masks, grants } = access;
   const isWritable = mayWriteTo(access) && !column.generated && column !== table.bin?.column;
   const [add, fix] = [grants.add, grants.fix].map(
     (grant) => isWritable && grant !== undefined && (grant.columns?.has(column) ?? true),
   ) as [boolean, boolean];
+  const masked = shown.has(column.name) && masks.has(column.name);
   return {
     ...describeType(column.type),
     name: column.name,
-    nullable: column.nullable,
-    read: readable.has(column.name) && maySelect(table, [column], databaseRole),
+    nullable: column.nullable || masked,
+    read: shown.has(column.name) && maySelect(table, [column], databaseRole),
+    masked: masked || undefined,
     add,
     fix: fix && !table.key.includes(column),
     stamped: (add && table.stamps.add?.has(column)) || undefined,
@@ -95,7 +107,8 @@ function actionsOf(access: TableAccess): TableDescription['actions'] {
 }
 
 /** The table, and then the tables in its JSON columns. */
-function describeTable(view: View, access: TableAccess, databaseRole?: string): TableDescription[] {
+function describeTable(planner: Planner, access: TableAccess): TableDescription[] {
+  const { view, role } = planner;
   const { table, known } = access;
   const named = view.relationsOf(table);
   const relations = [...named].flatMap(([name, [relation, ...others]]) =>
@@ -105,6 +118,7 @@ function describeTable(view: View, access: TableAccess, databaseRole?: string): 
   const otherKeys = matchKeysOf(table)
     .filter(({ columns }) => !table.uniqueKeys.includes(columns) && columns.every(({ name }) => known.has(name)))
     .map(({ columns }) => namesOf(columns));
+  const computed = [...seenComputed(planner, access)].map(([name, type]) => ({ ...describeType(type), name }));
   const description = {
     name: table.name,
     kind: table.kind,
@@ -114,7 +128,8 @@ function describeTable(view: View, access: TableAccess, databaseRole?: string): 
     otherKeys: otherKeys.length ? otherKeys : undefined,
     trashColumn: table.bin && known.has(table.bin.column.name) ? table.bin.column.name : undefined,
     searchable: isSearchable(access),
-    columns: [...known.values()].map((column) => describeColumn(access, column, databaseRole)),
+    columns: [...known.values()].map((column) => describeColumn(access, column, role.databaseRole)),
+    computed: computed.length ? computed : undefined,
     relations: relations.map(({ name, relation }) => describeRelation(view, name, relation)),
     args:
       table.args &&
@@ -127,21 +142,19 @@ function describeTable(view: View, access: TableAccess, databaseRole?: string): 
   const inner = relations.flatMap(({ relation }) =>
     relation.kind === 'json' ? (view.accessTo(relation.target) ?? []) : [],
   );
-  return [description, ...inner.flatMap((list) => describeTable(view, list))];
+  return [description, ...inner.flatMap((list) => describeTable(planner, list))];
 }
 
-function build(
-  { dialect, zone, queries, config, catalog }: Model,
-  { name, view, debug, namedOnly, queries: granted, databaseRole }: Role,
-): Description {
+function build({ dialect, zone, queries, config, catalog, planSettings }: Model, role: Role): Description {
+  const { name, view, debug, aggregates, namedOnly, queries: granted } = role;
+  const planner = new Planner(planSettings, role);
   return {
     database: dialect.kind,
     role: name,
     timezone: zone.name,
     debug,
-    tables: namedOnly
-      ? []
-      : onceEach([...view.tables.values()].flatMap((access) => describeTable(view, access, databaseRole))),
+    aggregates: aggregates ? undefined : false,
+    tables: namedOnly ? [] : onceEach([...view.tables.values()].flatMap((access) => describeTable(planner, access))),
     queries: [...queries]
       .filter(([query]) => granted.has(query))
       .map(([query, definition]) => ({

@@ -1,7 +1,7 @@
 import { columnBySqlName } from '../catalog/catalog.js';
 import { choose, either, joined, raw, type Sql, sql } from '../dialects/fragment.js';
 import type { FromBindings, LossyRead, Subject, Tuple, Typed } from '../dialects/syntax.js';
-import { type Condition, type Expression, isNullable } from '../plan/query.js';
+import { type Condition, type Expression, isNullable, or, type WordsInput } from '../plan/query.js';
 import { unsupported } from '../plan/refusals.js';
 import { heldType, isNumeric, type Stored } from '../values/column-type.js';
 import { expressionSql, typed } from './expression.js';
@@ -135,6 +135,37 @@ function negation(rendering: Rendering, of: Condition): Sql {
   return sql`not (${conditionSql(rendering, of)})`;
 }
 
+function against(rendering: Rendering, { left, comparator, right }: Of<'against'>): Sql {
+  const use = comparator === '=' || comparator === '<>' ? 'equality' : 'order';
+  const sides = [left, right].map((side) => rendering.syntax.comparable(typed(rendering, side), use));
+  return joined(sides, ` ${comparator} `);
+}
+
+/** A search without any word drops no row, as an empty search box would not. */
+function wordsFound(rendering: Rendering, { subjects, input }: Of<'words'>): Sql {
+  const read: FromBindings<WordsInput> = (bindings) => bindings.inputs[input] as WordsInput;
+  const texts = subjects.map((subject) => typed(rendering, subject));
+  const build = (layout: string): Sql => {
+    let count = 0;
+    const isMet = (sign: string): Sql => {
+      const place = ++count;
+      const pattern: FromBindings<string> = (bindings) => read(bindings)[place] as string;
+      const isFound = chain(
+        texts.map((text) => rendering.syntax.pattern(text, 'ilike', pattern) as Sql),
+        'or',
+      );
+      return sign === '+' ? isFound : sql`(case when ${isFound} then 1 end) is null`;
+    };
+    return layout
+      ? chain(
+          layout.split('|').map((signs) => chain([...signs].map(isMet), 'and')),
+          'or',
+        )
+      : raw('1 = 1');
+  };
+  return choose((bindings) => read(bindings)[0], build);
+}
+
 export function conditionSql(rendering: Rendering, condition: Condition): Sql {
   const { syntax } = rendering;
   switch (condition.kind) {
@@ -159,6 +190,19 @@ export function conditionSql(rendering: Rendering, condition: Condition): Sql {
       return ownNullTest(rendering, condition.of) ?? sql`${expressionSql(rendering, condition.of)} is null`;
     case 'compare':
       return comparison(rendering, condition);
+    case 'against':
+      return against(rendering, condition);
+    case 'holds':
+      return syntax.inJson(typed(rendering, condition.of), condition.steps).holds(condition.what);
+    case 'anyChosen':
+      return choose(
+        ({ inputs }) => inputs[condition.input] as number,
+        (bits) => conditionSql(rendering, or(...condition.options.filter((_, index) => bits & (1 << index)))),
+      );
+    case 'words':
+      return wordsFound(rendering, condition);
+    case 'overlaps':
+      return syntax.overlaps?.(typed(rendering, condition.container), typed(rendering, condition.part)) as Sql;
     case 'same':
       return sameness(rendering, condition);
     case 'sameInLowerCase':

@@ -18,6 +18,25 @@ function aggregateSql(rendering: Rendering, { name, of }: Expression & { kind: '
   return rendering.syntax.aggregate(name, value);
 }
 
+const withCollation = ({ syntax }: Rendering, value: Sql, { type }: Expression): Sql =>
+  syntax.withCollation?.({ sql: value, type }) ?? value;
+
+/** The subquery's one table has the name and the columns that the configuration's SQL expects, and no others. */
+function rowSql(rendering: Rendering, { text, table, row, isFoundAgain, type }: Expression & { kind: 'rowSql' }): Sql {
+  const { syntax } = rendering;
+  const name = syntax.name(table.sqlName);
+  const pairs = row.map(([column, value]) => [syntax.name(column), expressionSql(rendering, value)] as const);
+  const isThisRow = joined(
+    pairs.map(([column, value]) => sql`${name}.${column} = ${value}`),
+    ' and ',
+  );
+  const columns = joined([...pairs.map(([column, value]) => sql`${value} as ${column}`), raw('1 as cosmicql_row')]);
+  const rows = isFoundAgain ? sql`${tableName(syntax, table)} where ${isThisRow}` : sql`(select ${columns}) ${name}`;
+  // The line break ends a comment.
+  const value = sql`(${raw(text)}\n)`;
+  return sql`(select ${syntax.asType?.({ sql: value, type }) ?? value} from ${rows})`;
+}
+
 export function expressionSql(rendering: Rendering, expression: Expression): Sql {
   const { syntax } = rendering;
   const inner = (of: Expression): Sql => expressionSql(rendering, of);
@@ -42,10 +61,25 @@ export function expressionSql(rendering: Rendering, expression: Expression): Sql
       const cases = expression.cases.map(
         ([when, then]) => sql`when ${conditionSql(rendering, when)} then ${inner(then)}`,
       );
-      return sql`(case ${joined(cases, ' ')}${expression.otherwise ? sql` else ${inner(expression.otherwise)}` : NOTHING} end)`;
+      const value = sql`(case ${joined(cases, ' ')}${expression.otherwise ? sql` else ${inner(expression.otherwise)}` : NOTHING} end)`;
+      return expression.standsForColumn ? withCollation(rendering, value, expression) : value;
     }
     case 'modifier':
       return syntax.modifier(expression.name, typed(rendering, expression.of));
+    case 'combined': {
+      const operands = expression.operands.map((operand) => typed(rendering, operand));
+      return syntax.combine(expression.name, operands, expression.type);
+    }
+    case 'cast':
+      return syntax.cast(typed(rendering, expression.of), expression.type);
+    case 'member':
+      return syntax.inJson(typed(rendering, expression.of), expression.steps)[expression.form];
+    case 'item':
+      return syntax.arrayItem?.(inner(expression.of), expression.indexes) as Sql;
+    case 'rowSql':
+      return rowSql(rendering, expression);
+    case 'rowFunction':
+      return sql`${tableName(syntax, expression.function)}(${raw(expression.row)}.*)`;
     case 'function': {
       const argument = { sql: inner(expression.of), type: expression.function.argument };
       return sql`${tableName(syntax, expression.function)}(${syntax.asArgument?.(argument) ?? argument.sql})`;
@@ -54,8 +88,10 @@ export function expressionSql(rendering: Rendering, expression: Expression): Sql
       return aggregateSql(rendering, expression);
     case 'row':
       return sql`${raw(expression.of)}.*::${raw(expression.type.sqlType ?? 'record')}`;
-    case 'subquery':
-      return sql`(${selectSql(rendering, expression.select)})`;
+    case 'subquery': {
+      const value = sql`(${selectSql(rendering, expression.select)})`;
+      return expression.isOfParent ? withCollation(rendering, value, expression) : value;
+    }
     case 'rowNumber':
       return sql`row_number() over (partition by ${joined(expression.partition.map(inner))}${orderSql(rendering, expression.order)})`;
     case 'element':

@@ -92,7 +92,7 @@ export const isOrdered = ({ kind, isMixed }: ColumnType): boolean => kind !== 'j
 export const FITS_SUBJECT: Readonly<Record<OperatorSubject, (type: ColumnType) => boolean>> = {
   any: () => true,
   ordered: isOrdered,
-  text: isTextual,
+  text: (type) => isTextual(type) || type.isMixed === true,
   container: isContainer,
   span: ({ kind, bound }) => kind === 'array' || bound !== undefined,
   collection: (type) => isContainer(type) || type.bound !== undefined,

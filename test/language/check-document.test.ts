@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
 import { Ajv } from 'ajv';
 import { readFileSync } from 'node:fs';
-import { checkDocument, checkWhere } from '../../src/language/check-document.js';
+import { checkDocument, checkPart } from '../../src/language/check-document.js';
 import { DOCUMENT_SCHEMA } from '../../src/language/grammar/document.js';
 import { readJson } from '../../src/language/json/read-json.js';
 import { OPERATORS } from '../../src/language/operators.js';
@@ -26,10 +26,12 @@ test('the published schema is up to date: if not, run `npm run schemas`', () => 
   expect(published).toEqual(JSON.parse(JSON.stringify(DOCUMENT_SCHEMA)));
 });
 
-test('checkWhere puts its path first', () => {
-  expect(() => checkWhere({ owner: { $claim: 'sub' }, team: ['in', { $claim: 'teams' }] }, ['rule'])).not.toThrow();
-  expect(refusalOf(() => checkWhere({ id: [1] }, ['roles', 'where'])).path).toEqual(['roles', 'where', 'id']);
-  expect(refusalOf(() => checkWhere([], ['roles', 'where']))).toMatchObject({
+test('checkPart puts its path first', () => {
+  expect(() =>
+    checkPart('where', { owner: { $claim: 'sub' }, team: ['in', { $claim: 'teams' }] }, ['rule']),
+  ).not.toThrow();
+  expect(refusalOf(() => checkPart('where', { id: [1] }, ['roles', 'where'])).path).toEqual(['roles', 'where', 'id']);
+  expect(refusalOf(() => checkPart('where', [], ['roles', 'where']))).toMatchObject({
     path: ['roles', 'where'],
     message: '"where" must be an object, not a list.',
   });

@@ -1,7 +1,7 @@
 // Makes, once for each plan, the function that turns a fetched row into JSON text.
 import { writeJson } from '../../language/json-value.js';
 import { readStoredJson } from '../../language/json/read-json.js';
-import type { Field, Fields, Level } from '../../plan/read/level.js';
+import type { Field, Fields, Level, ValueField } from '../../plan/read/level.js';
 import { storedToJson } from '../../values/codec.js';
 import type { Stored } from '../../values/column-type.js';
 import type { RemoteCalls } from './remote-calls.js';
@@ -28,15 +28,18 @@ function refusePromise(value: unknown): unknown {
   throw new Error('A modifier must answer at once, and not with a promise.');
 }
 
-function valueEncoder({ index, codec, after }: Field & { kind: 'value' }): Encode {
-  if (!after.length) return (row) => storedToJson(codec, row[index]);
-  return (row) =>
-    writeJson(
-      after.reduce(
-        (value, change) => (value === null ? null : refusePromise(change(value))),
-        readStoredJson(storedToJson(codec, row[index])),
-      ),
-    );
+function valueIn(row: readonly Stored[], field: ValueField): unknown {
+  const fetched =
+    field.kind === 'value'
+      ? readStoredJson(storedToJson(field.codec, row[field.index]))
+      : field.combine(field.parts.map((part) => valueIn(row, part)));
+  return field.after.reduce((value, change) => (value === null ? null : refusePromise(change(value))), fetched);
+}
+
+function valueEncoder(field: ValueField): Encode {
+  if (field.kind !== 'value' || field.after.length) return (row) => writeJson(valueIn(row, field));
+  const { index, codec } = field;
+  return (row) => storedToJson(codec, row[index]);
 }
 
 function build(fields: Fields): RowEncoder {
@@ -46,6 +49,7 @@ function build(fields: Fields): RowEncoder {
   const fieldEncoder = (field: Field): Encode => {
     switch (field.kind) {
       case 'value':
+      case 'combined':
         return valueEncoder(field);
       case 'joined': {
         presences.push(field.presence);

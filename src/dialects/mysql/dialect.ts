@@ -3,6 +3,7 @@ import { SetupError } from '../../errors.js';
 import { USUAL_SIZES } from '../../plan/shapes/traits.js';
 import type { Dialect } from '../dialect.js';
 import type { Ask } from '../introspection.js';
+import { computingSyntax } from './computing.js';
 import { attach } from './connection.js';
 import { expressionSyntax } from './expressions.js';
 import { knexConfig } from './knex-config.js';
@@ -26,7 +27,13 @@ export const mysql: Dialect = {
   kind: 'mysql',
   traits: { specialValues: [], looselyTyped: false },
   sorting: { nullsSortHigh: false, seeksRangesOnly: true },
-  shapes: { ...USUAL_SIZES, perParent: 'union', ignoresLimit: true, needsWholeOrder: true },
+  shapes: {
+    hidesOuterRowFromTables: true,
+    ...USUAL_SIZES,
+    perParent: 'union',
+    ignoresLimit: true,
+    needsWholeOrder: true,
+  },
   isEmbedded: false,
   transaction: {
     read: ['start transaction read only'],
@@ -50,9 +57,11 @@ export const mysql: Dialect = {
     if (!isMariaDb && /^(5\.|8\.0\.(1?\d|20)\b)/.test(String(server?.version)))
       throw new SetupError('MySQL 8.0.21 or later is needed.', ['database']);
     const values = valueSyntax(zone);
+    const expressions = expressionSyntax(values, zone, isMariaDb);
     return {
       ...values,
-      ...expressionSyntax(values, zone, isMariaDb),
+      ...expressions,
+      ...computingSyntax(expressions, isMariaDb),
       ...searchSyntax(values, Number(server?.shortestWord), isMariaDb),
       ...statementSyntax(values, zone, isMariaDb),
     };

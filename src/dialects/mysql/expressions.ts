@@ -1,5 +1,5 @@
 import driver from 'mysql2';
-import type { ModifierName } from '../../language/modifiers.js';
+import type { UnaryName } from '../../language/modifiers.js';
 import { type ColumnType, DATETIME, isMoment, JSON_VALUE, TEXT } from '../../values/column-type.js';
 import { transitionsOf, type Zone } from '../../values/zone.js';
 import { joined, parameter, raw, type Sql, sql } from '../fragment.js';
@@ -7,7 +7,7 @@ import { BASE64_FORM } from '../standard-sql.js';
 import type { ExpressionSyntax, Typed, ValueSyntax } from '../syntax.js';
 import { indexedStart } from './patterns.js';
 import { lossyRead, withoutSpareEscapes } from './spellings.js';
-import { Literal, literalOf, textLiteral } from './values.js';
+import { binaryCollation, Literal, literalOf, textLiteral } from './values.js';
 
 const TIMESTAMP_END_MS = 2 ** 31 * 1000;
 
@@ -56,7 +56,7 @@ export function expressionSyntax(values: ValueSyntax, zone: Zone, isMariaDb: boo
   const asText = (of: Typed): Sql =>
     of.type.kind === 'text' && !of.type.labelsAreBytes ? of.sql : sql`concat(${values.output(of)})`;
   const unicode = (of: Typed): Sql => sql`convert(${asText(of)} using utf8mb4)`;
-  const binary = isMariaDb ? 'utf8mb4_nopad_bin' : 'utf8mb4_0900_bin';
+  const binary = binaryCollation(isMariaDb);
   const exact = (text: Sql): Sql => sql`(${text} collate ${raw(binary)})`;
   // The default collations only know the upper and lower case of Unicode 3.
   const folded = (text: Sql): Sql => exact(sql`lower(${text} collate utf8mb4_unicode_520_ci)`);
@@ -68,8 +68,11 @@ export function expressionSyntax(values: ValueSyntax, zone: Zone, isMariaDb: boo
   // A zero date (0000-00-00) has no year, month or day, so these give null.
   const dated = (of: Typed, value: Sql): Sql => sql`if(month(${of.sql}) and dayofmonth(${of.sql}), ${value}, null)`;
   const part = (name: string) => (of: Typed) => dated(of, sql`${raw(name)}(cast(${clock(of)} as datetime(6)))`);
+  const startOf = (start: (day: Sql) => Sql) => (of: Typed) =>
+    dated(of, sql`cast(${start(sql`date(${clock(of)})`)} as date)`);
+  const newYear = (day: Sql): Sql => sql`${day} - interval (dayofyear(${day}) - 1) day`;
 
-  const modifiers: Record<ModifierName, (of: Typed) => Sql> = {
+  const modifiers: Record<UnaryName, (of: Typed) => Sql> = {
     uppercase: (of) => sql`upper(${asText(of)})`,
     lowercase: (of) => sql`lower(${asText(of)})`,
     wordcase: (of) => sql`lower(${asText(of)})`,
@@ -93,6 +96,10 @@ export function expressionSyntax(values: ValueSyntax, zone: Zone, isMariaDb: boo
     second: part('second'),
     time: (of) => dated(of, sql`date_format(${clock(of)}, '%H:%i:%s')`),
     date: part('date'),
+    startOfWeek: startOf((day) => sql`${day} - interval weekday(${day}) day`),
+    startOfMonth: startOf((day) => sql`${day} - interval (dayofmonth(${day}) - 1) day`),
+    startOfQuarter: startOf((day) => sql`${newYear(day)} + interval (quarter(${day}) - 1) quarter`),
+    startOfYear: startOf(newYear),
   };
 
   const comparable = (of: Typed, use: 'equality' | 'order'): Sql => {

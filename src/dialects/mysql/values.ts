@@ -57,7 +57,10 @@ export function literalOf(value: Stored, declared: ColumnType, zone: Zone): stri
     : converted(driver.escape(text), type, zone);
 }
 
-const wideCollation = ({ collation }: ColumnType): string =>
+/** The one that compares code points, with no regard to case or to spaces at the end. */
+export const binaryCollation = (isMariaDb: boolean): string => (isMariaDb ? 'utf8mb4_nopad_bin' : 'utf8mb4_0900_bin');
+
+export const wideCollation = ({ collation }: ColumnType): string =>
   collation?.endsWith('_ci') ? 'utf8mb4_general_ci' : 'utf8mb4_bin';
 
 const LONGEST_VARCHAR = 2000;

@@ -1,6 +1,7 @@
 import type { Client } from 'pg';
 import { USUAL_SIZES } from '../../plan/shapes/traits.js';
 import type { Dialect } from '../dialect.js';
+import { computingSyntax } from './computing.js';
 import { attach } from './connection.js';
 import { expressionSyntax } from './expressions.js';
 import { knexConfig } from './knex-config.js';
@@ -36,6 +37,7 @@ export const postgres: Dialect = {
   syntax: async (ask) => ({
     ...valueSyntax,
     ...expressionSyntax(await readCollations(ask)),
+    ...computingSyntax,
     ...searchSyntax,
     ...statementSyntax,
   }),

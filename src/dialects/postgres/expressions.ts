@@ -1,14 +1,14 @@
-import type { ModifierName } from '../../language/modifiers.js';
+import type { UnaryName } from '../../language/modifiers.js';
 import { type ColumnType, DATETIME, TEXT } from '../../values/column-type.js';
 import { arrayElementText } from '../../values/containers.js';
-import { DEPENDS_ON_VALUES, raw, type Sql, sql } from '../fragment.js';
+import { DEPENDS_ON_VALUES, joined, raw, type Sql, sql } from '../fragment.js';
 import { BASE64_FORM, textLiteral } from '../standard-sql.js';
 import type { ExpressionSyntax, LossyRead, Typed } from '../syntax.js';
 import { type Collations, patternSql } from './patterns.js';
 import { arrayOf, castOf } from './values.js';
 
 /** Casting an `inet` to text adds a netmask that its normal output leaves out, so it goes through `abbrev`. */
-const asText = ({ sql: value, type }: Typed): Sql =>
+export const asText = ({ sql: value, type }: Typed): Sql =>
   type.sqlType === 'inet' ? sql`abbrev(${value})` : sql`${value}::text`;
 
 /** Matches what `asJsonb` has to look at more closely. */
@@ -21,14 +21,15 @@ const ODD_ESCAPE = textLiteral(String.raw`\\u(0000|d[89ab]..(?!\\ud[c-f]))|(?<!\
  * A `json` column holds values that `jsonb` refuses, and one of them would fail the statement for all rows. So an odd
  * escape counts as U+FFFD, and a value with a number that no `numeric` holds counts as its text.
  */
-function asJsonb({ sql: value, type }: Typed): Sql {
+export function asJsonb({ sql: value, type }: Typed): Sql {
   if (type.sqlType !== 'json') return type.sqlType === 'jsonb' ? value : sql`${value}::jsonb`;
   const text = sql`(${value}::text)`;
   const mended = sql`regexp_replace(replace(${text}, '\\\\', '\\u005c'), ${ODD_ESCAPE}, '\\\\ufffd', 'gi')`;
   return sql`(case when ${text} !~* ${MAY_BE_ODD} then ${value}::jsonb when ${text} ~* ${HUGE_EXPONENT} then to_jsonb(${text}) else ${mended}::jsonb end)`;
 }
 
-export function comparable({ sql: value, type }: Typed): Sql {
+export function comparable({ sql: value, type }: Typed, use?: 'equality' | 'order'): Sql {
+  if (type.inJson && type.kind === 'text' && use === 'order') return sql`(${value} collate "C")`;
   if (type.kind === 'json') return asJsonb({ sql: value, type });
   if (type.incomparable) return sql`${value}::text`;
   // A domain over an enum has no operators of its own.
@@ -80,7 +81,7 @@ function extreme(name: 'min' | 'max', of: Typed): Sql {
   if (kind === 'uuid' || kind === 'binary' || (kind === 'other' && sqlType && !of.type.incomparable)) {
     return sql`(${raw(name)}(array[${of.sql}]) filter (where ${of.sql} is distinct from null))[1]`;
   }
-  return sql`${raw(name)}(${comparable(of)})`;
+  return sql`${raw(name)}(${comparable(of, 'order')})`;
 }
 
 const STATISTICS = { stddev: 'stddev_samp', stddevPop: 'stddev_pop', variance: 'var_samp', variancePop: 'var_pop' };
@@ -112,8 +113,10 @@ export function expressionSyntax(collations: Collations): ExpressionSyntax {
   // The session uses the gateway's time zone, so casting to `timestamp` gives wall-clock time in that zone.
   const part = (unit: string) => (of: Typed) =>
     sql`(case when isfinite(${of.sql}) then floor(extract(${raw(unit)} from ${of.sql}::timestamp))::int4 end)`;
+  const startOf = (unit: string) => (of: Typed) =>
+    sql`(case when isfinite(${of.sql}) then date_trunc(${textLiteral(unit)}, ${of.sql}::timestamp)::date end)`;
 
-  const modifiers: Record<ModifierName, (of: Typed) => Sql> = {
+  const modifiers: Record<UnaryName, (of: Typed) => Sql> = {
     uppercase: (of) => sql`upper(${foldable(of)})`,
     lowercase: (of) => sql`lower(${foldable(of)})`,
     wordcase: (of) => sql`lower(${foldable(of)})`,
@@ -134,6 +137,10 @@ export function expressionSyntax(collations: Collations): ExpressionSyntax {
     second: part('second'),
     time: (of) => sql`to_char(${of.sql}::timestamp, 'HH24:MI:SS')`,
     date: (of) => sql`(case when isfinite(${of.sql}) then ${of.sql}::date end)`,
+    startOfWeek: startOf('week'),
+    startOfMonth: startOf('month'),
+    startOfQuarter: startOf('quarter'),
+    startOfYear: startOf('year'),
   };
 
   return {
@@ -162,7 +169,17 @@ export function expressionSyntax(collations: Collations): ExpressionSyntax {
       container.type.kind === 'array'
         ? sql`${container.sql}::text[] @> array[${key}]`
         : sql`${comparable(container)} ? ${key}${DEPENDS_ON_VALUES}`,
-    includes: (container, part) => sql`${comparable(container)} @> ${comparable(part)}${DEPENDS_ON_VALUES}`,
+    includes(container, part) {
+      // A range takes an element only of its bounds' very type.
+      const bound = part.type.bound ? undefined : container.type.bound?.sqlType;
+      return sql`${comparable(container)} @> ${bound ? sql`${part.sql}::${raw(bound)}` : comparable(part)}${DEPENDS_ON_VALUES}`;
+    },
+    overlaps: (one, other) => sql`${one.sql} && ${other.sql}${DEPENDS_ON_VALUES}`,
+    arrayItem: (array, indexes) =>
+      sql`(${array})${joined(
+        indexes.map((index, dimension) => sql`[array_lower(${array}, ${dimension + 1}) + ${index}]`),
+        '',
+      )}`,
     modifier: (name, of) => modifiers[name](of),
 
     aggregate(name, of) {

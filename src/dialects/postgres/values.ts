@@ -21,7 +21,8 @@ const COMPUTED: Partial<Record<ColumnType['kind'], string>> = {
  * matches no row instead of raising an error.
  */
 export function castOf(type: ColumnType): Sql {
-  const { kind, sqlType, max } = heldType(type);
+  const { kind, sqlType, max, inJson } = heldType(type);
+  if (inJson && kind === 'decimal') return raw('jsonb');
   return raw(kind === 'integer' && max !== undefined ? 'int8' : (sqlType ?? COMPUTED[kind] ?? 'text'));
 }
 

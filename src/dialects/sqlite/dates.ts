@@ -1,6 +1,6 @@
 // SQLite has no type for dates. Unless the configuration declares a column's spelling, any may be stored in it, so each
 // value is normalised to be compared. The usual spelling is handled in SQL, since a call into JavaScript costs far more.
-import type { ModifierName } from '../../language/modifiers.js';
+import type { UnaryName } from '../../language/modifiers.js';
 import type { Comparator } from '../../plan/query.js';
 import { isMoment, type Stored } from '../../values/column-type.js';
 import { type End, inSpelling } from '../../values/declared-dates.js';
@@ -10,7 +10,7 @@ import { textLiteral } from '../standard-sql.js';
 import type { Typed } from '../syntax.js';
 
 /** Where each part stands in `2018-06-23 14:41:07`: from which character, and how many. */
-const PARTS: Partial<Record<ModifierName, readonly [number, number]>> = {
+const PARTS: Partial<Record<UnaryName, readonly [number, number]>> = {
   year: [1, 4],
   month: [6, 2],
   day: [9, 2],
@@ -19,6 +19,14 @@ const PARTS: Partial<Record<ModifierName, readonly [number, number]>> = {
   second: [18, 2],
   date: [1, 10],
   time: [12, 8],
+};
+
+/** The modifiers of SQLite's `date` that lead from a plain date-time to the start of a period. */
+const STARTS: Partial<Record<UnaryName, (value: Sql) => Sql>> = {
+  startOfWeek: () => raw("'-6 days', 'weekday 1'"),
+  startOfMonth: () => raw("'start of month'"),
+  startOfQuarter: (value) => sql`'start of month', (-((substr(${value}, 6, 2) - 1) % 3)) || ' months'`,
+  startOfYear: () => raw("'start of year'"),
 };
 
 export class DateSyntax {
@@ -66,17 +74,19 @@ export class DateSyntax {
     return Array.from({ length: greatest.length - shortest + 1 }, (_, more) => greatest.slice(0, shortest + more));
   }
 
-  modifier(name: ModifierName, of: Typed): Sql {
+  modifier(name: UnaryName, of: Typed): Sql {
     const { sql: value, type } = of;
     if (name === 'timestamp') return type.kind === 'date' ? value : sql`(substr(${this.instant(of)}, 1, 19) || 'Z')`;
     const modified = (shown: Sql): Sql => sql`cosmicql_modify(${textLiteral(name)}, ${shown})`;
     if (type.kind === 'date') return modified(this.comparable(of));
     const slow = modified(sql`cosmicql_shown_moment(${this.withUnit(of)}, ${this.zoneName})`);
+    // The arithmetic rolls a date that does not exist over, so that it no longer equals the stored text.
+    const isPlain = sql`${value} = datetime(${value}, '+0 days') and ${value} >= '0001-'`;
+    const toStart = STARTS[name];
+    if (toStart) return sql`iif(${isPlain}, date(${value}, ${toStart(value)}), ${slow})`;
     const [start, length] = PARTS[name] ?? [];
     if (start === undefined || length === undefined) return slow;
     const part = sql`substr(${value}, ${start}, ${length})`;
-    // The arithmetic rolls a date that does not exist over, so that it no longer equals the stored text.
-    const isPlain = sql`${value} = datetime(${value}, '+0 days') and ${value} >= '0001-'`;
     return sql`iif(${isPlain}, ${name === 'date' || name === 'time' ? part : sql`cast(${part} as integer)`}, ${slow})`;
   }
 
@@ -84,7 +94,7 @@ export class DateSyntax {
     return stored && stored !== 'text' ? sql`cosmicql_with_unit(${value}, ${textLiteral(stored)})` : value;
   }
 
-  private instant(of: Typed): Sql {
+  instant(of: Typed): Sql {
     const { sql: value } = of;
     const instant = sql`cosmicql_instant(${this.withUnit(of)}, ${this.zoneName})`;
     return this.zone.fixedOffset === 0

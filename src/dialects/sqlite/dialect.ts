@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { quoted, SetupError } from '../../errors.js';
 import { USUAL_SIZES } from '../../plan/shapes/traits.js';
 import type { Dialect } from '../dialect.js';
+import { computingSyntax } from './computing.js';
 import { attach } from './connection.js';
 import { expressionSyntax } from './expressions.js';
 import { jsonSyntax } from './json-text.js';
@@ -77,6 +78,7 @@ export const sqlite: Dialect = {
     Promise.resolve({
       ...valueSyntax,
       ...expressionSyntax(zone),
+      ...computingSyntax(zone),
       ...searchSyntax,
       ...statementSyntax,
       json: jsonSyntax,

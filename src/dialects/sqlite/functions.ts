@@ -2,11 +2,13 @@
 import type { Database } from 'better-sqlite3';
 import { canonicalJson, hasJsonKey, jsonIncludes } from './json-functions.js';
 import { decimalAsRead, otherSpelling } from './spellings.js';
-import { lowercase, type ModifierName, MODIFIERS } from '../../language/modifiers.js';
+import { calculate, type Operation } from '../../language/arithmetic.js';
+import { lowercase, type UnaryName, MODIFIERS } from '../../language/modifiers.js';
 import { bytesAsText } from '../../values/bytes-as-text.js';
 import { compileRegex } from '../../values/regex.js';
 import type { Stored } from '../../values/column-type.js';
 import { MICROSECOND_DIGITS, storedDay } from '../../values/dates.js';
+import { digitsOf, plainText } from '../../values/decimal-text.js';
 import { type End, inSpelling, type Spelling, withKnownUnit } from '../../values/declared-dates.js';
 import { inUtc, inZone, isoText, onClockOf, readStoredMoment, wallText, withinYears } from '../../values/moment.js';
 import { INT64_MAX, INT64_MIN } from '../../values/numbers.js';
@@ -37,7 +39,7 @@ function shownMoment(stored: Value, zone: Value): Stored {
 }
 
 function modify(name: Value, value: Value): Stored {
-  const result = MODIFIERS[name as ModifierName].apply(String(value));
+  const result = MODIFIERS[name as UnaryName].apply(String(value));
   return typeof result === 'number' ? BigInt(result) : result;
 }
 
@@ -49,7 +51,22 @@ function wideSum(approximate: Value, highs: Value, lows: Value): Stored {
   if (Math.abs(Number(approximate)) <= Number.MAX_SAFE_INTEGER)
     return Number.isInteger(approximate) ? BigInt(approximate as number) : approximate;
   const total = ((highs as bigint) << 32n) + (lows as bigint);
+  // Arithmetic gives a float where 64 bits are too few, and that has no high and low bits to add up.
+  if (Math.abs(Number(total) / Number(approximate) - 1) > 1e-3 && Math.abs(Number(approximate)) > 2 ** 63)
+    return approximate;
   return total < INT64_MIN || total > INT64_MAX ? String(total) : total;
+}
+
+/** For decimals of no fixed scale, whose result SQL could not round back. */
+function calculateExactly(operation: Value, ...operands: Value[]): Stored {
+  const result = calculate(operation as Operation, operands.map(decimalAsRead), true);
+  if (typeof result !== 'string') return result;
+  return /^-?\d{1,18}$/.test(result) ? BigInt(result) : Number(result);
+}
+
+function decimalText(stored: Value): Stored {
+  const digits = digitsOf(decimalAsRead(stored));
+  return digits ? plainText(digits) : stored;
 }
 
 const SCALARS: Record<string, (...values: Value[]) => Stored | boolean> = {
@@ -61,6 +78,9 @@ const SCALARS: Record<string, (...values: Value[]) => Stored | boolean> = {
   modify,
   other_spelling: otherSpelling,
   decimal: decimalAsRead,
+  decimal_text: decimalText,
+  float_text: String,
+  calculate: calculateExactly,
   bytes_as_text: (bytes) => bytesAsText(bytes as Buffer),
   decoded: (stored) => stored,
   sum: wideSum,

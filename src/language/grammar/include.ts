@@ -73,7 +73,10 @@ const aggregatesOnly = (option: string): Schema => ({
 const columnOr = (call: Schema): Schema => ({ type: ['string', 'object'], if: { type: 'object' }, then: call });
 
 const innerCall: Schema = { allOf: [without('as', 'Only the outermost function takes "as".'), ref('function')] };
-const argument = columnOr(innerCall);
+const argument = ref('inner');
+
+/** As many as a function of PostgreSQL takes. */
+const MOST_OPERANDS = 100;
 
 const CONSTANT: Schema = { type: 'object', required: ['value'], maxProperties: 1 };
 
@@ -88,7 +91,11 @@ const operand: Schema = {
 };
 
 /** A server may have registered a modifier of one value under the same name, so the planner counts the operands. */
-const operands: Schema = { if: { type: 'array' }, then: { items: ref('operand') }, else: argument };
+const operands: Schema = {
+  if: { type: 'array' },
+  then: { maxItems: MOST_OPERANDS, items: ref('operand') },
+  else: argument,
+};
 const COMBINER_NAMES = Object.keys(MODIFIERS).filter(isCombinerName);
 
 export const INCLUDE_DEFINITIONS: Readonly<Record<string, Schema>> = {
@@ -104,5 +111,6 @@ export const INCLUDE_DEFINITIONS: Readonly<Record<string, Schema>> = {
       [otherKeys('', [...OPTION_NAMES, ...Object.keys(SPECIAL_FUNCTIONS), ...COMBINER_NAMES])]: argument,
     },
   },
+  inner: columnOr(innerCall),
   operand,
 };

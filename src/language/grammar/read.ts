@@ -51,8 +51,11 @@ const page: Schema = {
   },
 };
 
+/** Each is tested for each word. */
+const MOST_SEARCHED = 100;
+
 const search: Schema = {
-  ...closedObject(propertiesOf(SEARCH_KEYS, { in: ref('names') })),
+  ...closedObject(propertiesOf(SEARCH_KEYS, { in: { ...listOf(STRING), minItems: 1, maxItems: MOST_SEARCHED } })),
   type: ['string', 'object'],
   required: ['text'],
 };

@@ -1,7 +1,7 @@
 // GROUP BY. The groups become the rows of a derived table, so that ordering, pagination and relations can treat
 // them like any other rows.
 import type { Column } from '../../catalog/catalog.js';
-import { type Path, quoted } from '../../errors.js';
+import type { Path } from '../../errors.js';
 import { AGGREGATES } from '../../language/aggregates.js';
 import { ALREADY_REACHED, openTable } from '../open-table.js';
 import type { Planner } from '../planner.js';
@@ -18,7 +18,7 @@ import {
   zeroForNull,
 } from '../query.js';
 import type { Keys } from '../reach.js';
-import { invalid } from '../refusals.js';
+import { differsWithinGroup } from '../refusals.js';
 import { columnsOf, type Opened, type Scope } from '../scope.js';
 import { aggregateOver, expressionOf, scalarOf, sortable } from './expressions.js';
 import { columnTerm, type Term } from './terms.js';
@@ -62,15 +62,12 @@ export function grouped(planner: Planner, opened: Opened, groups: readonly Term[
   const heldColumn = (column: Column): Expression | undefined => held.get(columnTerm(column, []).signature);
   const scope: Scope = {
     access: opened.scope.access,
+    isGrouped: true,
     has: (column) => heldColumn(column) !== undefined,
     column(column, path) {
       const value = heldColumn(column);
       if (value) return value;
-      throw invalid(
-        `${quoted(column.name)} differs within a group.`,
-        path,
-        'Group by it, aggregate it or leave it out.',
-      );
+      throw differsWithinGroup(column.name, path);
     },
     computed(term) {
       if (term.kind === 'aggregate' && !held.has(term.signature)) {

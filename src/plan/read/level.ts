@@ -1,12 +1,17 @@
 import type { Path } from '../../errors.js';
 import type { Codec } from '../../values/codec.js';
 import type { Probe, Select } from '../query.js';
-import type { AfterFetch } from './expressions.js';
+import type { AfterFetch, Combine } from './output-values.js';
 import type { PagePlan } from './page.js';
+
+export type ValueField = { readonly after: readonly AfterFetch[] } & (
+  | { readonly kind: 'value'; readonly index: number; readonly codec: Codec }
+  | { readonly kind: 'combined'; readonly parts: readonly ValueField[]; readonly combine: Combine }
+);
 
 /** How to build one value of the response from a fetched row. The numbers are column indexes in that row. */
 export type Field =
-  | { readonly kind: 'value'; readonly index: number; readonly codec: Codec; readonly after: readonly AfterFetch[] }
+  | ValueField
   /** A related row that was joined to this one. There is no such row if the column at `presence` is null. */
   | { readonly kind: 'joined'; readonly presence: number; readonly fields: Fields }
   /** Related rows that one more statement fetches for all parents. */

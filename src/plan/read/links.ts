@@ -5,12 +5,13 @@ import { type Path, quoted } from '../../errors.js';
 import { entriesOf, keysOf } from '../../language/json-value.js';
 import { relationUnder } from '../find-relation.js';
 import type { LiftedRead } from '../lift.js';
+import { shownValues } from '../masks.js';
 import { checkedTrashed } from '../open-table.js';
 import type { Planner } from '../planner.js';
 import { compare, constant, type Expression } from '../query.js';
 import { forEachKey, type Keys, reach, readableParentColumns } from '../reach.js';
-import { invalid, readableColumn, requireGrant, unknownTable } from '../refusals.js';
-import { columnsOf, type Opened, type Scope } from '../scope.js';
+import { invalid, shownColumn, requireGrant, unknownTable } from '../refusals.js';
+import type { Opened, Scope } from '../scope.js';
 import { recursiveRelation, walkFrom } from './recursion.js';
 
 /** A way from a parent to the rows of one table, with what to read of them. */
@@ -55,7 +56,7 @@ function tableLink(
     relation,
     target,
     needs,
-    parentValues: (scope) => columnsOf(scope, needs, path),
+    parentValues: (scope) => shownValues(planner, scope, needs, path),
     rowsOf: (keys) =>
       tree
         ? walkFrom(planner, tree, keys, maxDepth, trashed, path)
@@ -78,7 +79,7 @@ function polymorphicLinks(
   path: Path,
 ): Link[] {
   refuseKeysBeyond(['from', 'cases'], read, 'A polymorphic relation', path);
-  const typeColumn = readableColumn(parent, relation.typeColumn.name, path);
+  const typeColumn = shownColumn(parent, relation.typeColumn.name, path);
   const readable = relation.cases.filter((option) => planner.accessTo(option.relation.target).grants.read);
   const options = new Map(readable.map((option) => [option.relation.target.name, option]));
   const cases = read.cases
@@ -91,7 +92,8 @@ function polymorphicLinks(
     refuseKeysBeyond(['include', 'exclude', 'where', 'with', 'maybeWith', 'trashed'], caseRead, 'A case', place);
     const link = tableLink(planner, parent, key, option.relation, caseRead, place);
     const parentValues = (scope: Scope): Expression[] => {
-      const isCase = compare(scope.column(typeColumn, place), '=', constant(option.storedType, typeColumn.type));
+      const [storedType] = shownValues(planner, scope, [typeColumn], place) as [Expression];
+      const isCase = compare(storedType, '=', constant(option.storedType, typeColumn.type));
       return link.parentValues(scope).map((id) => ({ kind: 'case', cases: [[isCase, id]], type: id.type }));
     };
     return { ...link, needs: [typeColumn, ...link.needs], parentValues };

@@ -4,6 +4,7 @@ import type { Order } from '../../language/document.js';
 import { entriesOf, isList } from '../../language/json-value.js';
 import { FLOAT, INTEGER, isOrdered } from '../../values/column-type.js';
 import { equalTo } from '../comparison.js';
+import { memberOf } from '../conversions.js';
 import { findTableRelation } from '../find-relation.js';
 import type { Operands } from '../lift.js';
 import type { Planner } from '../planner.js';
@@ -11,7 +12,7 @@ import { type Expression, field, isNullable, isSameField, number, SCORE, type So
 import { reachFrom } from '../reach.js';
 import { invalid } from '../refusals.js';
 import type { Opened, Scope } from '../scope.js';
-import { expressionOf, scalarOf, sortable } from './expressions.js';
+import { expressionOf, sortable, valueOfParent } from './expressions.js';
 import { type Outputs, termNamed } from './outputs.js';
 import { columnTerm } from './terms.js';
 
@@ -23,9 +24,27 @@ export function sortKey(planner: Planner, of: Expression, direction = 'asc'): So
   return { of, descending, nullsFirst, nullable: isNullable(of) };
 }
 
+/** Values inside JSON sort by their kind, and then numbers as numbers and text by code point. */
+function keysFor(planner: Planner, of: Expression, direction = 'asc'): SortKey[] {
+  if (!of.type.isMixed) return [sortKey(planner, of, direction)];
+  const way = direction.startsWith('desc') ? 'desc' : 'asc';
+  const within = (['number', 'text'] as const).map((form) => sortKey(planner, memberOf(of, form), way));
+  return [sortKey(planner, memberOf(of, 'rank'), direction), ...within];
+}
+
+/** Lists and objects tie in an order, and yet are groups of their own. */
+const tieBreakers = (planner: Planner, of: Expression): SortKey[] => [
+  ...(of.type.isMixed ? keysFor(planner, of) : []),
+  sortKey(planner, of),
+];
+
 /** For `["list", a, b, …]`: sorts rows by their value's position in the list. Other rows come last. */
-function placeInList(planner: Planner, subject: Expression, values: Operands): SortKey[] {
-  const cases = values.map((value, index) => [equalTo(planner, subject, value), number(index)] as const);
+function placeInList(planner: Planner, subject: Expression, values: Operands, path: Path): SortKey[] {
+  const columnAt = (_: unknown, place: Path): never => {
+    throw invalid('An order by given values takes no "$column".', place);
+  };
+  const comparison = { planner, subject, path, columnAt, mustHold: true };
+  const cases = values.map((value, index) => [equalTo(comparison, value), number(index)] as const);
   if (!cases.length) return [];
   return [
     { ...sortKey(planner, { kind: 'case', cases, otherwise: number(cases.length), type: INTEGER }), nullable: false },
@@ -49,22 +68,21 @@ function sortKeys(planner: Planner, { scope, outputs, toOuter }: Ordering, order
       const related = reachFrom(planner, scope, relation, place);
       return sortKeys(
         planner,
-        { scope: related.scope, outputs: new Map(), toOuter: (value) => toOuter(scalarOf(related, value)) },
+        { scope: related.scope, outputs: new Map(), toOuter: (value) => toOuter(valueOfParent(related, value)) },
         how as Order,
         place,
       );
     }
-    if (!outputs.has(name))
-      planner.refuseRelationAsColumn(scope.access, name, place, (relation, many) =>
-        many
-          ? { include: ['*', { count: '*', of: relation, as: 'count' }], order: { count: how } }
-          : { [relation]: { [name.split('.')[1] ?? 'column']: how } },
-      );
-    const term = termNamed(scope.access, outputs, name, place);
-    if (isList(how)) return placeInList(planner, toOuter(expressionOf(planner, scope, term)), how.slice(1) as Operands);
+    const term = termNamed(planner, scope.access, outputs, name, place, ({ relation, isToMany: many }) =>
+      many
+        ? { include: ['*', { count: '*', of: relation, as: 'count' }], order: { count: how } }
+        : { [`${relation}.column`]: how },
+    );
+    if (isList(how))
+      return placeInList(planner, toOuter(expressionOf(planner, scope, term)), how.slice(1) as Operands, place);
     if (!isOrdered(term.type)) throw invalid('JSON values have no order.', place);
     const plain = term.kind === 'highlight' ? columnTerm(term.column, place) : sortable(term);
-    return [sortKey(planner, toOuter(expressionOf(planner, scope, plain)), how)];
+    return keysFor(planner, toOuter(expressionOf(planner, scope, plain)), how);
   });
 }
 
@@ -86,6 +104,6 @@ export function planOrder(
     ? order.flatMap((item, index) => sortKeys(planner, ordering, item, [...path, index]))
     : sortKeys(planner, ordering, order ?? {}, path);
   if (!keys.length && scope.search) keys.push(sortKey(planner, field(scope.search.alias, SCORE, FLOAT, false), 'desc'));
-  const all = [...keys, ...identity.map((value) => sortKey(planner, value))];
+  const all = [...keys, ...identity.flatMap((value) => tieBreakers(planner, value))];
   return all.filter((key, index) => all.findIndex((other) => isSameField(other.of, key.of)) === index);
 }

@@ -2,12 +2,16 @@ import type { TableAccess } from '../../access/view.js';
 import { type Column, maySelect } from '../../catalog/catalog.js';
 import { toChildren } from '../../catalog/relations.js';
 import { CosmicError, type Path, quoted } from '../../errors.js';
+import type { Steps } from '../../language/document.js';
 import { keysOf } from '../../language/json-value.js';
 import { ambiguous } from '../find-relation.js';
 import type { LiftedRead } from '../lift.js';
+import { shownTerm } from '../masks.js';
 import type { Planner } from '../planner.js';
-import { invalid, readableColumn, unknownColumn } from '../refusals.js';
-import { aggregateTerm, columnTerm, hasAggregate, relatedTerm, type Term, termOf } from './terms.js';
+import { invalid, shownColumn } from '../refusals.js';
+import { seenComputed } from './computed.js';
+import { pathTerm, type Usage } from './paths.js';
+import { aggregateTerm, hasAggregate, relatedTerm, type Term, termOf } from './terms.js';
 
 /** Output name → what it holds, in the order of the response. */
 export type Outputs = ReadonlyMap<string, Term>;
@@ -21,12 +25,12 @@ export function duplicateOutput(name: string, path: Path): CosmicError {
 
 /** What `*` stands for. A column that the database would refuse is left out, so that it does not fail the others. */
 function defaultColumns(planner: Planner, access: TableAccess, read: LiftedRead, path: Path): Column[] {
-  const excluded = (read.exclude ?? []).map(
-    (name, index) => readableColumn(access, name, [...path, 'exclude', index]).name,
+  const excluded = (read.exclude ?? []).map((name, index) =>
+    seenComputed(planner, access).has(name) ? name : shownColumn(access, name, [...path, 'exclude', index]).name,
   );
   const replaced = [read.with, read.maybeWith].flatMap((relations) => keysOf(relations ?? {}));
   const leftOut = new Set([...excluded, ...replaced, read.trashed ? undefined : access.table.bin?.column.name]);
-  return [...access.readable.values()].filter(
+  return [...access.shown.values()].filter(
     (column) => !leftOut.has(column.name) && maySelect(access.table, [column], planner.role.databaseRole),
   );
 }
@@ -41,26 +45,43 @@ export function planOutputs(planner: Planner, access: TableAccess, read: LiftedR
     const place = read.include ? [...path, 'include', index] : path;
     if (item === '*')
       return defaultColumns(planner, access, read, path).forEach((column) =>
-        add(column.name, columnTerm(column, place)),
+        add(column.name, shownTerm(access, column, place)),
       );
     const term = termOf(planner, access, item, place);
-    add(typeof item === 'object' && typeof item.as === 'string' ? item.as : term.name, term);
+    const name = typeof item === 'object' && typeof item.as === 'string' ? item.as : term.name;
+    if (!name && term.kind !== 'column')
+      throw invalid('This output has no name of its own.', place, 'Give it one with "as".');
+    add(name, term);
   });
   return outputs;
 }
 
+const asOutput: Usage = ({ relation }) => ({ maybeWith: { [relation]: {} } });
+
 /** Resolves a name in `order`, `groupBy` or `having`. If an output and a column share the name, the output wins. */
-export function termNamed(access: TableAccess, outputs: Outputs, name: string, path: Path): Term {
-  const [output, column] = [outputs.get(name), access.readable.get(name)];
+export function termNamed(
+  planner: Planner,
+  access: TableAccess,
+  outputs: Outputs,
+  name: Steps,
+  path: Path,
+  usage = asOutput,
+): Term {
+  const output = typeof name === 'string' ? outputs.get(name) : undefined;
   if (output) return output.kind === 'column' ? { ...output, path } : output;
-  if (column) return columnTerm(column, path);
-  throw unknownColumn(access.table, name, [...outputs.keys(), ...access.readable.keys()], path);
+  return pathTerm(planner, access, name, path, usage, outputs.keys());
 }
 
-export function groupTerms(access: TableAccess, outputs: Outputs, names: readonly string[], path: Path): Term[] {
-  const plain = new Map([...outputs].filter(([name, term]) => !hasAggregate(term) || !access.readable.has(name)));
+export function groupTerms(
+  planner: Planner,
+  access: TableAccess,
+  outputs: Outputs,
+  names: readonly string[],
+  path: Path,
+): Term[] {
+  const plain = new Map([...outputs].filter(([name, term]) => !hasAggregate(term) || !access.shown.has(name)));
   return names.map((name, index) => {
-    const term = termNamed(access, plain, name, [...path, index]);
+    const term = termNamed(planner, access, plain, name, [...path, index]);
     if (hasAggregate(term)) throw invalid('Rows cannot be grouped by an aggregate.', [...path, index]);
     return term;
   });
@@ -82,12 +103,13 @@ export function countingReferences(
   if (!groups.length || !groups.every(isKey) || table.keyStandsIn) return outputs;
   const { view } = planner;
   const referring = table.referencedBy
-    .filter((key) => key.columns.every((column) => view.accessTo(key.table)?.readable.has(column.name)))
+    .filter((key) => key.columns.every((column) => view.accessTo(key.table)?.shown.has(column.name)))
     .map(toChildren);
 
   const rewrite = (term: Term): Term => {
     const [relation, ...others] = referring;
-    if (term.kind !== 'aggregate' || term.aggregate !== 'count' || !isKey(term.of) || !relation) return term;
+    if (term.kind !== 'aggregate' || term.aggregate !== 'count' || !isKey(term.of) || term.where || !relation)
+      return term;
     if (others.length)
       throw ambiguous(
         planner,

@@ -3,17 +3,18 @@ import { isToMany } from '../../catalog/catalog.js';
 import { quoted } from '../../errors.js';
 import { keysOf } from '../../language/json-value.js';
 import type { LiftedRead } from '../lift.js';
+import { shownValues } from '../masks.js';
 import type { Planner } from '../planner.js';
 import { and, type Expression, isSameField, type Join, type Select } from '../query.js';
 import { boundKeys, type Keys, reach } from '../reach.js';
-import { invalid, readableColumn } from '../refusals.js';
+import { invalid, requireAggregates, shownColumn } from '../refusals.js';
 import type { Opened, Scope } from '../scope.js';
 import { shapeLevel } from '../shapes/shape-level.js';
 import { probesIn } from '../walk.js';
-import { outputOf } from './expressions.js';
-import type { Field, Fields, Level } from './level.js';
+import type { Field, Fields, Level, ValueField } from './level.js';
 import type { Link, Related } from './links.js';
 import { planOrder } from './order.js';
+import { type Output, outputOf } from './output-values.js';
 import { duplicateOutput } from './outputs.js';
 import { planPage } from './page.js';
 import { filtered, planRows, type Reading, readingOfLink } from './rows.js';
@@ -109,8 +110,13 @@ function relatedField(builder: SelectBuilder, scope: Scope, related: Related, jo
   if (related.kind === 'remote') {
     const { own, resolver } = related.relation;
     builder.planner.noteResolver();
-    const index = builder.select(scope.column(readableColumn(scope.access, own.name, related.path), related.path));
-    return { kind: 'remote', index, codec: own.codec, resolver, path: related.path };
+    const [key] = shownValues(
+      builder.planner,
+      scope,
+      [shownColumn(scope.access, own.name, related.path)],
+      related.path,
+    );
+    return { kind: 'remote', index: builder.select(key as Expression), codec: own.codec, resolver, path: related.path };
   }
   if (!related.links.every((link) => link.needs.every((column) => scope.has(column))))
     return void checkOnlyFilters(related, related.links);
@@ -123,13 +129,17 @@ function relatedField(builder: SelectBuilder, scope: Scope, related: Related, jo
   return related.isPolymorphic ? { kind: 'firstOf', options } : options[0];
 }
 
+function valueField(builder: SelectBuilder, output: Output): ValueField {
+  if ('parts' in output)
+    return { ...output, kind: 'combined', parts: output.parts.map((part) => valueField(builder, part)) };
+  const { value, after } = output;
+  return { kind: 'value', index: builder.select(value), codec: builder.planner.codec(value.type), after };
+}
+
 function planFields(builder: SelectBuilder, scope: Scope, { outputs, related }: Reading, joinsDrop: boolean): Fields {
   const { planner } = builder;
   const fields = new Map<string, Field>();
-  for (const [name, term] of outputs) {
-    const { value, after } = outputOf(planner, scope, term);
-    fields.set(name, { kind: 'value', index: builder.select(value), codec: planner.codec(value.type), after });
-  }
+  for (const [name, term] of outputs) fields.set(name, valueField(builder, outputOf(planner, scope, term)));
   for (const entry of related) {
     if (fields.has(entry.key)) throw duplicateOutput(entry.key, entry.path);
     const field = relatedField(builder, scope, entry, joinsDrop);
@@ -169,6 +179,7 @@ export function planLevel(
   const select = rows.tags.length ? plain : shapeLevel(planner.settings, plain, isLimited);
   const slice = { tags: rows.tags, ceiling: planner.role.limits.rowsReturned + 1 };
   if (read.page) {
+    if (read.page.total) requireAggregates(planner.role, [...path, 'page', 'total']);
     // A relation that may be missing changes no count.
     const counted = { joins: [...rows.joins, ...builder.joins.filter((join) => !join.optional)], where: rows.where };
     const page = planPage(planner, select, slice, rows, reading, read.page, counted);

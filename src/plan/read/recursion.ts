@@ -2,6 +2,7 @@ import type { TableAccess } from '../../access/view.js';
 import { type ColumnsRelation, isUnique, type Relation } from '../../catalog/catalog.js';
 import type { Path } from '../../errors.js';
 import { INTEGER } from '../../values/column-type.js';
+import { shownValues } from '../masks.js';
 import { ALREADY_REACHED, openTable, type Trashed, type Use } from '../open-table.js';
 import type { Planner } from '../planner.js';
 import {
@@ -20,7 +21,7 @@ import {
 } from '../query.js';
 import { forEachKey, joinedOn, type Keys, parentColumns, reach } from '../reach.js';
 import { unsupported } from '../refusals.js';
-import { columnsOf, type Opened } from '../scope.js';
+import type { Opened } from '../scope.js';
 
 export function recursiveRelation({ table }: TableAccess, relation: Relation, path: Path): ColumnsRelation {
   const isTree =
@@ -111,7 +112,7 @@ export function walkFrom(
     node: start,
     start,
     checkpoint: mayRepeat ? start : [],
-    link: columnsOf(starts.scope, link),
+    link: shownValues(planner, starts.scope, link, path),
     depth: number(0),
     nextCheckpoint: mayRepeat ? [number(1)] : [],
   };
@@ -136,7 +137,7 @@ export function walkFrom(
       ...last,
       node,
       checkpoint: last.checkpoint.map((value, index) => choose(isDue, node[index] as Expression, value)),
-      link: columnsOf(next.scope, link),
+      link: shownValues(planner, next.scope, link, path),
       depth,
       nextCheckpoint: last.nextCheckpoint.map((due) => choose(isDue, sum(depth, depth), due)),
     }),

@@ -9,8 +9,7 @@ import { allSame, columnOf, type Condition, exists, narrowed, not, or } from '..
 import { type Keys, reach, reachFrom } from '../reach.js';
 import { invalid, unsupported } from '../refusals.js';
 import type { Opened, Scope } from '../scope.js';
-import { planWhere, type SubjectOf } from '../where.js';
-import { expressionOf } from './expressions.js';
+import { planWhere, type Resolve } from '../where.js';
 import { grouped, groupedByKey } from './grouping.js';
 import { type Link, type Related, relatedOf } from './links.js';
 import { countingReferences, groupTerms, type Outputs, planOutputs, termNamed } from './outputs.js';
@@ -30,7 +29,7 @@ export interface Reading {
 
 export function readingOf(planner: Planner, access: TableAccess, key: string, read: LiftedRead, path: Path): Reading {
   const asked = planOutputs(planner, access, read, path);
-  const named = groupTerms(access, asked, read.groupBy ?? [], [...path, 'groupBy']);
+  const named = groupTerms(planner, access, asked, read.groupBy ?? [], [...path, 'groupBy']);
   const aggregates = named.length > 0 || [...asked.values()].some(hasAggregate);
   if (read.distinct && (aggregates || !asked.size)) {
     throw invalid('"distinct" needs columns, and goes with neither "groupBy" nor an aggregate.', [...path, 'distinct']);
@@ -140,11 +139,11 @@ export function planRows(
 ): Opened {
   const { read, path, outputs, groups, grouping } = reading;
   let rows = filtered(planner, opened, reading, isJoined);
+  if (read.having) rows = { ...rows, scope: { ...rows.scope, admitted: opened.where } };
   if (grouping === 'byKey') rows = groupedByKey(planner, rows, groups, path);
   if (grouping === 'groups') rows = grouped(planner, rows, groups, groups.length ? undefined : parents?.());
   if (!read.having) return rows;
   const { scope } = rows;
-  const subjectOf: SubjectOf = (name, place) =>
-    expressionOf(planner, scope, termNamed(scope.access, outputs, name, place));
-  return narrowed(rows, planWhere(planner, scope, read.having, [...path, 'having'], subjectOf));
+  const resolve: Resolve = (steps, place) => termNamed(planner, scope.access, outputs, steps, place);
+  return narrowed(rows, planWhere(planner, scope, read.having, [...path, 'having'], resolve));
 }

@@ -32,7 +32,7 @@ function usableIndexes(scanned: Scanned): Index<Column>[] {
 }
 
 export function leadsIndex(scanned: Scanned, column: Column | undefined): boolean {
-  return usableIndexes(scanned).some(({ parts }) => parts[0]?.column === column);
+  return column !== undefined && usableIndexes(scanned).some(({ parts }) => parts[0]?.column === column);
 }
 
 const isGiven = ({ kind }: Expression): boolean => kind === 'input' || kind === 'constant';

@@ -14,6 +14,8 @@ export interface ShapeTraits {
   readonly computesBeforeSorting?: boolean;
   /** Whether it may walk the index of the order and test each row for a full-text match. */
   readonly searchesRowByRow?: boolean;
+  /** Whether a derived table in a subquery cannot use the row of the query around it. */
+  readonly hidesOuterRowFromTables?: boolean;
   /** Up to how many rows a probe calls few. */
   readonly fewRows: number;
   /** For how many parents at most a union of queries is written. */
