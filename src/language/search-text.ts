@@ -28,8 +28,8 @@ function webTerms(text: string, prefix: boolean): SearchTerm[][] {
   found.forEach(([, dashes, phrase, closing, run = ''], index) => {
     const terms = alternatives.at(-1) as SearchTerm[];
     const [isNegated, isLast] = [Boolean(dashes), index === found.length - 1];
-    // With nothing before it, "or" is a word. So is one at the end that may still become "orange".
-    if (run.toLowerCase() === 'or' && !isNegated && terms.length && !(isLast && prefix)) return alternatives.push([]);
+    // At the start, "or" is a word. So is one at the end that may still become "orange".
+    if (run.toLowerCase() === 'or' && !isNegated && index && !(isLast && prefix)) return alternatives.push([]);
     const isPrefix = prefix && isLast && !isNegated && !closing;
     if (phrase === undefined) return /^-+$/.test(run) || terms.push({ text: run, isNegated, isPrefix });
     // Not every database can end a phrase in part of a word, so that word stands apart.

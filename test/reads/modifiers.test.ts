@@ -49,6 +49,16 @@ const CASES = [
   ['time', 'zoned', '00:30:05', '12:00:00'],
   ['date', 'zoned', '2024-01-01', '2024-06-30'],
   ['timestamp', 'zoned', '1704065405', '1719741600'],
+  ['startOfWeek', 'day', '2023-12-25', '2024-02-26'],
+  ['startOfWeek', 'wall', '2023-12-25', '1969-06-30'],
+  ['startOfWeek', 'zoned', '2024-01-01', '2024-06-24'],
+  ['startOfMonth', 'wall', '2023-12-01', '1969-07-01'],
+  ['startOfMonth', 'zoned', '2024-01-01', '2024-06-01'],
+  ['startOfQuarter', 'day', '2023-10-01', '2024-01-01'],
+  ['startOfQuarter', 'wall', '2023-10-01', '1969-07-01'],
+  ['startOfQuarter', 'zoned', '2024-01-01', '2024-04-01'],
+  ['startOfYear', 'wall', '2023-01-01', '1969-01-01'],
+  ['startOfYear', 'zoned', '2024-01-01', '2024-01-01'],
 ] as const;
 
 describe.each(ENGINES)('%s, in Paris', (engine) => {

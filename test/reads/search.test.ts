@@ -54,6 +54,43 @@ describe.each(SETUPS)('%s with %s', (engine, _, index) => {
     expect(await kitchen.ids('recipe', { search })).toEqual(ids);
   });
 
+  const [web, prefix] = [{ syntax: 'web' }, { prefix: true }];
+  test.each([
+    ['"ginger cake"', web, [2]],
+    ['"cake ginger"', web, []],
+    ['“lentil soup”', web, [1]],
+    ['ginger -onion', web, [2]],
+    ['ginger -"lentil soup"', web, [2]],
+    ['ginger -"soup lentil"', web, [1, 2]],
+    ['toast OR ginger -cake or salad toss', web, [1, 6, 8]],
+    ['-ginger -butter', web, [3, 5, 7, 8]],
+    ['cake or -ginger -stir or -ginger -toss -stir', web, [2, 3, 5, 6, 8]],
+    ['toast or', web, [6]],
+    ['toast or or - -- "" salad', web, [6, 8]],
+    ['toast ")(*&^ <-> \\ \'', web, [6]],
+    ['"', web, []],
+    ['ging', prefix, [1, 2]],
+    ['ginger ca', prefix, [1, 2]],
+    ['ginger cak', prefix, [2]],
+    ['ging cake', prefix, []],
+    ['to', prefix, [6, 8]],
+    ["':*", prefix, []],
+    ['salad or "lentil sou', { ...web, ...prefix }, [1, 8]],
+    ['"lentil sou"', { ...web, ...prefix }, []],
+  ])('%j with %j', async (text, style, ids) => {
+    expect(await kitchen.ids('recipe', { search: { text, ...style }, order: { id: 'asc' } })).toEqual(ids);
+  });
+
+  test('marks the words that a prefix finds, and none that are excluded', async () => {
+    const include = [{ searchHighlight: 'title' }];
+    expect(await recipes({ include, search: { text: 'porr', ...prefix } })).toEqual([
+      { title: '<mark>Porridge</mark>' },
+    ]);
+    expect(await recipes({ include, search: { text: '-ginger', ...web }, where: { id: 6 } })).toEqual([
+      { title: 'Toast' },
+    ]);
+  });
+
   test('goes with the other read keys', async () => {
     const search = 'ginger';
     expect(await kitchen.ids('recipe', { search, where: { id: 1, or: { id: 3 } } })).toEqual([1]);

@@ -3,6 +3,7 @@ import type { ColumnType } from '../../values/column-type.js';
 import { joined, raw, type Sql, sql } from '../fragment.js';
 import { arithmetic, isPlainKey, jsonPath } from '../standard-sql.js';
 import type { ComputingSyntax, ExpressionSyntax, Typed } from '../syntax.js';
+import { hasOneSpelling, uniformKey, withUniformKeys } from './spellings.js';
 import { binaryCollation, textLiteral, wideCollation } from './values.js';
 
 const TYPE_NAMES = {
@@ -10,9 +11,6 @@ const TYPE_NAMES = {
   text: "'STRING'",
   container: "'ARRAY', 'OBJECT'",
 };
-
-/** Even in quotes, MariaDB takes a leading `*` for any key. */
-const keyOf = (key: string): string => (isPlainKey(key) ? key : JSON.stringify(key).replaceAll('*', '\\u002a'));
 
 /** Without its fraction's last zeros, as a response shows it. */
 const decimalText = (text: Sql): Sql =>
@@ -39,12 +37,14 @@ export function computingSyntax(expressions: ExpressionSyntax, isMariaDb: boolea
   };
 
   return {
-    inJson({ sql: document }, steps) {
+    inJson({ sql: stored }, steps) {
+      const isRespelt = isMariaDb && !steps.every(hasOneSpelling);
+      const document = isRespelt ? withUniformKeys(stored) : stored;
       const at = (path: Sql): Sql => sql`json_extract(${document}, ${path})`;
       const value = at(
         jsonPath(steps, {
           literal: textLiteral,
-          key: keyOf,
+          key: (key) => (isPlainKey(key) ? key : isRespelt ? uniformKey(key) : JSON.stringify(key)),
           concat: (start, end) => sql`concat(${start}, ${end})`,
           isListAt: (path) => sql`json_type(${at(path)}) = 'ARRAY'`,
         }),

@@ -31,6 +31,18 @@ export function withoutSpareEscapes(json: Sql): Sql {
   return sql`if(locate(${textLiteral('\\')}, ${json}), coalesce(convert(${decoded} using utf8mb4) collate utf8mb4_bin, ${json}), ${json})`;
 }
 
+/** Whether every writer of JSON spells this key as it is, and MariaDB's paths find it. */
+export const hasOneSpelling = (key: string): boolean => /^(?!-)[\w .:@$*-]*$/.test(key);
+
+/** A path of MariaDB finds a key only as it is spelt, and none that starts with a plain "-". */
+export const withUniformKeys = (json: Sql): Sql => replaced(withoutSpareEscapes(json), ['"-', '"\\u002d']);
+
+/** A key as `withUniformKeys` spells it, in quotes. */
+export function uniformKey(key: string): string {
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return `"${key.replace(/^-|["\\]|[^ -\uffff]/g, escaped)}"`;
+}
+
 const asBytes = (text: Sql): Sql => sql`cast(convert(${text} using utf8mb4) as binary)`;
 
 /** Half of a surrogate pair, which the server takes for UTF-8 and a read shows as three U+FFFD. Both are in latin1. */

@@ -18,7 +18,7 @@ function stepSql(step: string | undefined, more: '' | '>'): Sql {
 const TYPE_NAMES = { number: "'number'", text: "'string'", container: "'array', 'object'" };
 
 /** Without its fraction's last zeros, as a response shows it. `trim_scale` needs version 13. */
-const decimalText = (value: Sql): Sql => sql`regexp_replace(${value}::text, '[.]0*$|([.][0-9]*[1-9])0+$', E'\\1')`;
+const decimalText = (value: Sql): Sql => sql`regexp_replace(${value}::text, '[.]0*$|([.][0-9]*[1-9])0+$', E'\\\\1')`;
 
 function textOf(of: Typed): Sql {
   if (of.type.kind === 'decimal') return decimalText(of.sql);

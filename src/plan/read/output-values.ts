@@ -3,6 +3,7 @@
 import { quoted } from '../../errors.js';
 import { readStoredJson } from '../../language/json/read-json.js';
 import { MODIFIERS } from '../../language/modifiers.js';
+import { storedToJson } from '../../values/codec.js';
 import { isTextual, TEXT } from '../../values/column-type.js';
 import { converted } from '../conversions.js';
 import type { Planner } from '../planner.js';
@@ -80,6 +81,11 @@ export function outputOf(planner: Planner, scope: Scope, term: Term): Output {
       return followedBy(outputOf(planner, scope, term.of), ...ofDays);
     case 'modifier':
       return followedBy(outputOf(planner, scope, term.of), (value) => MODIFIERS[term.modifier].apply(String(value)));
+    case 'constant': {
+      // SQLite would round a long number on its way there and back.
+      const shown = readStoredJson(storedToJson(planner.codec(term.type), term.value));
+      return { parts: [], combine: () => shown, after: [] };
+    }
     case 'combined':
       return combinedOutput(planner, scope, term);
     default:
