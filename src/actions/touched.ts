@@ -16,7 +16,7 @@ const hidesItsSources = ({ kind, privileges }: Table): boolean =>
 function tablesOf(level: Level): Name[] {
   const selects = level.answer === 'page' ? level.page.selectsFrom(undefined) : [level.select];
   const own = partsWithin(selects).flatMap((part): Name[] => {
-    if (part.kind === 'function' || part.kind === 'rowFunction' || part.kind === 'rowSql') return [undefined];
+    if (part.kind === 'function' || part.kind === 'rowSql') return [undefined];
     return part.kind === 'table' || part.kind === 'search'
       ? [hidesItsSources(part.table) ? undefined : part.table.name]
       : [];

@@ -88,6 +88,7 @@ const PLAIN_TYPES: Partial<Record<ColumnType['kind'], ColumnType>> = {
 export function commonType(types: readonly ColumnType[]): ColumnType | undefined {
   const [first] = types as [ColumnType];
   if (types.some(({ kind }) => kind === 'json')) return types.every(hasText) ? MIXED : undefined;
+  if (types.every(({ single }) => single)) return first;
   if (types.every(mayBeNumber) && types.some(isNumeric)) return numberType(types);
   const isKept = first.kind !== 'text' && first.kind !== 'boolean' && !first.stored;
   if (isKept && types.every((type) => isSameType(type, first))) return first;

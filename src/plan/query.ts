@@ -65,13 +65,6 @@ export type Expression = { readonly type: ColumnType } & (
       readonly row: readonly (readonly [string, Expression])[];
       readonly isFoundAgain: boolean;
     }
-  /** A function of the whole row of the table with the alias `row`. `reads` are its columns. */
-  | {
-      readonly kind: 'rowFunction';
-      readonly function: ScalarFunction;
-      readonly row: string;
-      readonly reads: readonly Expression[];
-    }
   | { readonly kind: 'function'; readonly function: ScalarFunction; readonly of: Expression }
   | { readonly kind: 'aggregate'; readonly name: AggregateName; readonly of?: Expression }
   /** With `isOfParent`, it is a value of the one row at most that a relation leads to. */
@@ -79,8 +72,8 @@ export type Expression = { readonly type: ColumnType } & (
   | { readonly kind: 'rowNumber'; readonly partition: readonly Expression[]; readonly order: readonly SortKey[] }
   /** An array item from an `elements` source or, with `member`, one property of that item. */
   | { readonly kind: 'element'; readonly source: ElementsSource; readonly member?: string }
-  /** The whole row of the table with the alias `of`. */
-  | { readonly kind: 'row'; readonly of: string }
+  /** The whole row of the table with the alias `of`. `reads` are its columns, where another query has that table. */
+  | { readonly kind: 'row'; readonly of: string; readonly reads?: readonly Expression[] }
   | { readonly kind: 'position'; readonly source: ElementsSource }
 );
 

@@ -78,8 +78,6 @@ export function expressionSql(rendering: Rendering, expression: Expression): Sql
       return syntax.arrayItem?.(inner(expression.of), expression.indexes) as Sql;
     case 'rowSql':
       return rowSql(rendering, expression);
-    case 'rowFunction':
-      return sql`${tableName(syntax, expression.function)}(${raw(expression.row)}.*)`;
     case 'function': {
       const argument = { sql: inner(expression.of), type: expression.function.argument };
       return sql`${tableName(syntax, expression.function)}(${syntax.asArgument?.(argument) ?? argument.sql})`;

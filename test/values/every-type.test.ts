@@ -8,8 +8,8 @@ const schemaOf = (type: string, index: number, noKey?: boolean) =>
   (noKey ? '' : `create table keyed${index} (v ${type} not null primary key, n int, deleted_at {datetime} null);`);
 
 /** Keeps going after a refusal, so that one run shows every difference. */
-const asker = (fixture: Fixture, from: string) => (operation: object) =>
-  fixture.run({ answer: { from, ...operation } }).then(
+const asker = (fixture: Fixture, from: string, role?: string) => (operation: object) =>
+  fixture.run({ answer: { from, ...operation } }, { role }).then(
     ({ answer }) => answer,
     ({ message, cause }) => [{ id: message, v: cause?.message ?? message }],
   );
@@ -32,6 +32,14 @@ describe.each(ENGINES)('%s', (engine) => {
     engine,
     PRELUDE[engine] + samples.map(({ type, index, noKey }) => schemaOf(type, index, noKey)).join(''),
     {
+      roles: {
+        anon: { tables: { '*': { '*': true } }, queries: ['*'] },
+        masked: {
+          tables: Object.fromEntries(
+            samples.map(({ index }) => [`cell${index}`, { read: { masks: { v: { id: ['>', 0] } } } }]),
+          ),
+        },
+      },
       queries: Object.fromEntries(
         samples.map(({ index, selected = 'v' }) => [
           `cell${index}`,
@@ -43,7 +51,7 @@ describe.each(ENGINES)('%s', (engine) => {
 
   test.each(samples)(
     'a value of the type "$type" is the same everywhere',
-    async ({ values, index, noOrder, inSql }) => {
+    async ({ type, values, index, noOrder, inSql }) => {
       const ask = asker(fixture, `cell${index}`);
       const where = async (v: unknown) => pluck(await ask({ where: { v } }), 'id');
       const stored = async () => pluck(await ask({}), 'v');
@@ -75,6 +83,40 @@ describe.each(ENGINES)('%s', (engine) => {
       check('notIn', await where(['notIn', values.slice(1)]), [0]);
       const groups = await ask({ include: ['v', { min: 'id', as: 'id' }], groupBy: ['v'], order: { id: 'asc' } });
       check('group', pluck(groups, 'v'), all);
+      const grouped = async (asking, output) =>
+        pluck(
+          await asking({
+            include: [
+              { ...output, as: 'w' },
+              { min: 'id', as: 'id' },
+            ],
+            groupBy: ['w'],
+            order: { id: 'asc' },
+          }),
+          'w',
+        );
+      check('path', pluck(await ask({ include: ['self.v'] }), 'v'), all);
+      check('group by path', await grouped(ask, { column: 'self.v' }), all);
+      check('path !=', pluck(await ask({ where: { $not: { 'self.v': ['=', values[0]] } } }), 'id'), ids.slice(1));
+      check(
+        '$column',
+        pluck(
+          await ask({
+            where: {
+              'self.v': ['!=', null],
+              self_id: { $column: 'id' },
+              ...(!/json$|jsonb$/.test(type) && { v: { $column: 'self.v' } }),
+            },
+          }),
+          'id',
+        ),
+        ids,
+      );
+      check('coalesce', await grouped(ask, { coalesce: ['self.v', 'v'] }), all);
+      const askMasked = asker(fixture, `cell${index}`, 'masked');
+      check('masked', pluck(await askMasked({}), 'v'), [null, ...all.slice(1)]);
+      check('group by masked', await grouped(askMasked, { column: 'v' }), [null, ...values.slice(1)]);
+      check('masked !=', pluck(await askMasked({ where: { $not: { v: ['=', values[1]] } } }), 'id'), ids.slice(2));
 
       if (!noOrder) {
         check('countDistinct', await ask({ include: [{ countDistinct: 'v', as: 'n' }], limit: 1 }), {
@@ -82,6 +124,8 @@ describe.each(ENGINES)('%s', (engine) => {
         });
         check('order', pluck(await ask({ order: { v: 'desc nulls last' } }), 'v'), [...reversed, null]);
         check('cursor', await walk(ask, { v: 'asc nulls last' }, 'id'), [...ids, nullId]);
+        check('cursor by path', await walk(ask, { 'self.v': 'asc nulls last' }, 'id'), [...ids, nullId]);
+        check('cursor by masked', await walk(askMasked, { v: 'asc nulls last' }, 'id'), [...ids.slice(1), 0, nullId]);
         check('>', await where(['>', values.at(-2)]), ids.slice(-1));
         check('between', await where(['between', values[1], values.at(-1)]), ids.slice(1));
         const extremes = { include: [{ min: 'v' }, { max: 'v' }], limit: 1 };

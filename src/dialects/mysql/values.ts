@@ -135,6 +135,8 @@ export function valueSyntax(zone: Zone): ValueSyntax {
     output({ sql: value, type }) {
       // A FLOAT would be printed to six digits.
       if (type.kind === 'float') return sql`(${value} + 0e0)`;
+      // A subquery would send a bit as its digit, where a column sends it as a byte.
+      if (type.kind === 'boolean' && type.sqlType === 'bit') return sql`(${value} + 0)`;
       if (isBits(type)) return sql`lpad(bin(${value}), ${type.maxLength ?? 1}, '0')`;
       if (type.labelsAreBytes) return sql`convert(${value} using utf8mb4)`;
       if (isGeometry(type)) return sql`st_astext(${value})`;

@@ -107,7 +107,7 @@ const ofOneType: Typing = (planner, name, operands, path) => {
   const others = named.length ? typeOfAll(named) : undefined;
   const typeOf = (value: unknown): ColumnType => {
     if (!others || others.kind === 'dynamic') return ownTypeOf(value);
-    return isNumeric(others) ? typeOfNumber(value) : isTextual(others) ? TEXT : others;
+    return isNumeric(others) && !others.single ? typeOfNumber(value) : isTextual(others) ? TEXT : others;
   };
   const terms = withConstants(operands, (each) => constantTerm(planner, each, typeOf));
   const isNull = (term: Term): boolean => term.kind === 'constant' && term.value === null;

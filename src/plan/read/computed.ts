@@ -79,8 +79,14 @@ export function rowExpression(planner: Planner, scope: Scope, term: Term & { kin
   const columns = [...table.columns.values()];
   if (computed.kind === 'function') {
     if (!scope.origin) throw unsupported(`${quoted(name)} needs a row that can be read back by its key.`, path);
-    const reads = columnsOf(scope, columns, path);
-    return { kind: 'rowFunction', function: computed.function, row: scope.origin.alias, reads, type };
+    const { argument } = computed.function;
+    const row: Expression = {
+      kind: 'row',
+      of: scope.origin.alias,
+      reads: columnsOf(scope, columns, path),
+      type: argument,
+    };
+    return { kind: 'function', function: computed.function, of: row, type };
   }
 
   const { database, shapes } = planner.settings;

@@ -3,6 +3,7 @@ import type { TableAccess } from '../../access/view.js';
 import { type Column, type MatchKey, privilegesOn } from '../../catalog/catalog.js';
 import type { Path } from '../../errors.js';
 import { INTEGER } from '../../values/column-type.js';
+import { shownValues } from '../masks.js';
 import { openTable, ruleCondition, trashCondition, type Use } from '../open-table.js';
 import type { Planner } from '../planner.js';
 import {
@@ -134,7 +135,13 @@ export function finderOf(
   const select: Select = {
     joins,
     where,
-    columns: [tags[0] ?? number(0), ...columnsOf(scope, columns), ...extra, ...readable, ...columnsOf(scope, compared)],
+    columns: [
+      tags[0] ?? number(0),
+      ...columnsOf(scope, columns),
+      ...extra,
+      ...readable,
+      ...shownValues(planner, scope, compared, []),
+    ],
     order: lock === 'none' ? undefined : columnsOf(scope, table.key).map((column) => sortKey(planner, column)),
     limit: planner.role.limits.rowsWritten + 1,
   };

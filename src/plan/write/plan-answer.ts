@@ -90,8 +90,10 @@ function ownColumnsOf(level: Level): OwnColumns | undefined {
     return undefined;
   const { joins, where, columns } = level.select;
   const [, table, ...others] = joins;
-  const hasSubquery = partsWithin([where, columns]).some((part) => part.kind !== 'field' && 'alias' in part);
-  return table && !others.length && !hasSubquery
+  const needsQuery = partsWithin([where, columns]).some(
+    (part) => part.kind === 'row' || part.kind === 'rowSql' || (part.kind !== 'field' && 'alias' in part),
+  );
+  return table && !others.length && !needsQuery
     ? { alias: table.source.alias, columns: columns.slice(1), where }
     : undefined;
 }

@@ -1,5 +1,6 @@
 // A row that was read can be sent back. A value that cannot be written is then no error, if it equals the stored one.
-// Whether it does tells what the row holds, so this is only for columns and rows that the role can read.
+// Whether it does tells what the row holds, so this is only for columns and rows that the role can read. A masked
+// column is compared as the role sees it, so the null that stood for its value does not replace that.
 import type { TableAccess } from '../../access/view.js';
 import { type Column, maySelect } from '../../catalog/catalog.js';
 import { CosmicError, located, type Path, quoted } from '../../errors.js';
@@ -86,17 +87,21 @@ export class CellReader {
       value = valueFor(planning, column, given, rowPath);
     } catch (error) {
       const isOdd = error instanceof CosmicError && mayBeOdd(column.type, given, planning.planner.view.catalog.values);
-      if (!isOdd && !isLeftToStamp) throw error;
+      if (!isOdd && !isLeftToStamp && !this.mayBeMask(column, given)) throw error;
       return this.doubt(column, given, () => error as Error, isLeftToStamp);
     }
     if (this.readsRows && isPlain(value) && this.takeIfSentBack(column, given, value, rowPath)) return;
     this.values.set(column, value);
   }
 
+  private mayBeMask(column: Column, value: unknown): boolean {
+    return value === null && this.access.masks.has(column.name);
+  }
+
   private canCompare(column: Column): boolean {
-    const { table, readable } = this.access;
+    const { table, shown } = this.access;
     return (
-      this.readsRows && readable.has(column.name) && maySelect(table, [column], this.planning.planner.role.databaseRole)
+      this.readsRows && shown.has(column.name) && maySelect(table, [column], this.planning.planner.role.databaseRole)
     );
   }
 
@@ -108,7 +113,7 @@ export class CellReader {
     const isReworked =
       planning.planner.view.catalog.values.looselyTyped &&
       (isEmptyField(column.type, given) || meantValue(column.type, given) !== given);
-    if (!(isUngranted || isReworked) || !this.canCompare(column)) return false;
+    if (!(isUngranted || isReworked || this.mayBeMask(column, value)) || !this.canCompare(column)) return false;
     if (isUngranted && action === 'fix') {
       this.doubt(column, given, () => notGranted('fix', column, rowPath));
       return true;
@@ -135,6 +140,6 @@ export function sentBackColumns({ planner }: WritePlanning, access: TableAccess,
   const columns = new Set<Column>();
   for (const { sentBack: sent } of rows) for (const { column } of sent ?? []) columns.add(column);
   return [...columns].filter(
-    (column) => access.readable.has(column.name) && maySelect(access.table, [column], planner.role.databaseRole),
+    (column) => access.shown.has(column.name) && maySelect(access.table, [column], planner.role.databaseRole),
   );
 }
