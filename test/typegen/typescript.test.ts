@@ -62,6 +62,7 @@ const PROGRAMS: Record<string, string> = {
   'paths in a Where': `const where: Where<Schema, 'task'> = { 'state.name': 'a', $any: [{ id: 1, 'parent.id': ['<', { $column: 'state.id' }] }] };
     client.query({ task: { where } });
     client.query({ task: { where: { ...where, 'parent.name': 'a' } } });
+    declare const part: Pick<Where<Schema, 'task'>, 'name'>; client.query({ task: { where: part } });
     interface ByName { name: string } declare const byName: ByName;
     const named: Where<Schema, 'task'> = byName;
     ${refused(`const misspelt: Where<Schema, 'task'> = { id: 1, 'stat.name': 'a' };`)}

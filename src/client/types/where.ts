@@ -27,12 +27,15 @@ type AnyPath<T extends Table> = `${Passable<T>}.${string}`;
 type UnwrittenColumn<T extends Table> =
   Nameable<T> | AnyPath<T> | readonly [Nameable<T> | Passable<T>, ...(string | number)[]];
 
-/** Conditions without a `$column` share one type, whatever their table, which spares the compiler most of its work. */
+/**
+ * Conditions without a `$column` share one type, whatever their table, which spares the compiler work. One whose type
+ * was taken from a `Where` has every `$column`, and is not walked again.
+ */
 type Other<S extends AnySchema, T extends Table, V, Paths = ColumnsIn<V>> = [V] extends [never]
   ? ColumnOperand<UnwrittenColumn<T>>
   : [Paths] extends [never]
     ? ColumnOperand<never>
-    : ColumnOperand<PathOrSteps<S, T, Paths>>;
+    : ColumnOperand<[UnwrittenColumn<T>] extends [Paths] ? UnwrittenColumn<T> : PathOrSteps<S, T, Paths>>;
 
 type RelationFilters<S extends AnySchema, T extends Table, V> = Exact<
   V,
