@@ -41,19 +41,21 @@ const OWN = {
   postgres: `
     create index on task using gin (to_tsvector('simple', name));
     create type mood as enum ('calm', 'busy');
-    create table account (id {id}, mood mood not null default 'calm', scores int[]);
-    insert into account (scores) values ('{1, null}');
+    create table account (id {id}, mood mood not null default 'calm', scores int[], seats int4range);
+    insert into account (scores, seats) values ('{1, null}', '[4,6)');
     create function tasks_in(state int) returns table (id int, name text) stable language sql
       as 'select id, name::text from task where state_id = state';
+    create function namesakes(tag) returns setof state stable language sql as 'select * from state where name = $1.label';
     create function doubled(n int) returns int immutable language sql as 'select n * 2';`,
 };
 
 export const boardSql = (engine: Engine) => TABLES + OWN[engine];
 
 export const boardConfig = (engine: Engine): Config => ({
-  ...(engine === 'postgres' && { functions: ['tasks_in', 'doubled'] }),
+  ...(engine === 'postgres' && { functions: ['tasks_in', 'doubled', 'namesakes'] }),
   tables: {
     task: { relations: { weather: { kind: 'remote', resolver: 'weather', key: 'id' } } },
+    tag: { computed: { shout: { uppercase: 'label' } } },
     note: {
       relations: {
         subject: { kind: 'polymorphic', type: 'subject_type', id: 'subject_id', cases: { task: 'Task', tag: 'Tag' } },

@@ -2,18 +2,14 @@ import { describe, expect, test } from '@jest/globals';
 import { jsonSchemaFor } from '../../src/typegen/index.js';
 import { BOARD, KIOSK, ODD, ODD_NAMES, ringOf } from './support/descriptions.js';
 import { MISSPELT, POSTGRES_READS, READS, WRITES } from './support/documents.js';
-import { PATH_READS, PATH_WRITES, POSTGRES_PATH_READS } from './support/path-documents.js';
 import { validatorOf } from './support/validator.js';
 
 describe('for the board', () => {
   const isValid = validatorOf(jsonSchemaFor(BOARD));
 
-  test.each([...READS, ...POSTGRES_READS, ...WRITES, ...PATH_READS, ...POSTGRES_PATH_READS, ...PATH_WRITES])(
-    'passes %s',
-    (_, document) => {
-      expect(isValid(document) || isValid.errors).toBe(true);
-    },
-  );
+  test.each([...READS, ...POSTGRES_READS, ...WRITES])('passes %s', (_, document) => {
+    expect(isValid(document) || isValid.errors).toBe(true);
+  });
 
   test.each(MISSPELT.map(([document]) => [document]))('refuses %j', (document) => {
     expect(isValid(document)).toBe(false);

@@ -14,7 +14,6 @@ import { typeScriptFor } from '../../src/typegen/index.js';
 import { compile, preamble, sourceOf } from './support/compiler.js';
 import { BOARD, KIOSK, ODD, ODD_NAMES, ringOf } from './support/descriptions.js';
 import { INCONSISTENT, MISSPELT, POSTGRES_READS, READS, WRITES } from './support/documents.js';
-import { PATH_READS, PATH_WRITES, POSTGRES_PATH_READS } from './support/path-documents.js';
 
 function answers(document: Record<string, unknown>, type: string) {
   const key = Object.keys(document).at(-1)!.replace(/^@/, '');
@@ -25,7 +24,7 @@ const idsOf = (read: string, type: string) =>
   `{ const { state } = await client.query({ state: ${read} }); same<typeof state, ${type}>(); }`;
 const refused = (code: string) => `\n// @ts-expect-error\n${code}`;
 
-const VALID = [...READS, ...POSTGRES_READS, ...WRITES, ...PATH_READS, ...POSTGRES_PATH_READS, ...PATH_WRITES];
+const VALID = [...READS, ...POSTGRES_READS, ...WRITES];
 const WRONG = [...MISSPELT, ...INCONSISTENT];
 
 const PROGRAMS: Record<string, string> = {

@@ -83,7 +83,14 @@ export const BOARD: Description = {
         ],
       },
     ),
-    table('tag', { id: 'integer', label: 'text!' }, { computed: [{ name: 'shout', kind: 'text' }] }),
+    table(
+      'tag',
+      { id: 'integer', label: 'text!' },
+      {
+        computed: [{ name: 'shout', kind: 'text' }],
+        relations: [{ name: 'namesakes', kind: 'function', many: true, table: 'state' }],
+      },
+    ),
     table('task_tag', { task_id: 'integer!', tag_id: 'integer!' }, { key: ['task_id', 'tag_id'] }),
     table('log', { line: 'text?' }, { key: [], actions: ['read', 'add', 'fix'] }),
     table(

@@ -1,5 +1,5 @@
 // Documents for the board. The compiler, the JSON Schema and a real gateway are each held to the same ones.
-import { INCONSISTENT_PATHS, MISSPELT_PATHS } from './path-documents.js';
+import { INCONSISTENT_PATHS, MISSPELT_PATHS, PATH_READS, PATH_WRITES, POSTGRES_PATH_READS } from './path-documents.js';
 
 const ID = { include: ['id'] };
 const TASK = 'id: number; name: string; state_id: number; parent_id: number | null; created_at: string';
@@ -231,6 +231,7 @@ export const READS: Valid[] = [
   ['a named query with a result schema', { '@taskCount': { where: { state_id: 1 } } }, '{ count: number }'],
   ['a named query without one', { found: { from: '@named', where: { name: 'plan' } } }, 'Record<string, Json>[]'],
   ['debug', { state: {}, debug: { dryRun: true } }, '{ statements: { sql: string; ms: number }[] }'],
+  ...PATH_READS,
 ];
 
 export const POSTGRES_READS: Valid[] = [
@@ -240,7 +241,15 @@ export const POSTGRES_READS: Valid[] = [
     '{ mood: "calm" | "busy"; scores: (number | null)[] | null }[]',
   ],
   ['a function as a table', { tasks_in: { args: { state: 1 }, ...ID } }, '{ id: number | null }[]'],
+  [
+    'a function as a relation',
+    {
+      tag: { include: [{ count: '*', of: 'namesakes' }], where: { $some: { namesakes: {} } }, with: { namesakes: ID } },
+    },
+    `{ count: number; namesakes: ${IDS} }[]`,
+  ],
   ['a function as a modifier', { state: { include: [{ doubled: 'id' }] } }, '{ id: number | null }[]'],
+  ...POSTGRES_PATH_READS,
 ];
 
 export const WRITES: Valid[] = [
@@ -311,6 +320,7 @@ export const WRITES: Valid[] = [
     { task: { fix: { id: 1, tag: { unlink: [1] }, task: { fix: [{ id: 2, name: 'b' }] } } } },
     'number[]',
   ],
+  ...PATH_WRITES,
 ];
 
 /** A document, and the text at which the compiler must complain. */
