@@ -1,4 +1,4 @@
-import type { Catalog, Column, Computed, Table } from '../catalog/catalog.js';
+import type { Catalog, Column, Computed, FunctionRelation, Table } from '../catalog/catalog.js';
 import { lookUp } from '../catalog/look-up.js';
 import { CosmicError, type Path, SetupError } from '../errors.js';
 import { ownValue } from '../language/json-value.js';
@@ -37,6 +37,14 @@ function columnsWhere<T>(columns: ReadonlyMap<string, T>, keep: (column: T) => b
 const allColumnsOf = ({ columns, computed }: Table): Map<string, Column | Computed> =>
   new Map<string, Column | Computed>([...columns, ...computed]);
 
+/** What a grant's `columns` may name. A function of the row is one of them even if it is a relation. */
+function listableOf(table: Table): Map<string, Column | Computed | FunctionRelation> {
+  const functions = [...(table.rowsOf ?? table).declaredRelations].flatMap(([name, relation]) =>
+    relation.kind === 'function' ? [[name, relation] as const] : [],
+  );
+  return new Map<string, Column | Computed | FunctionRelation>([...functions, ...allColumnsOf(table)]);
+}
+
 function grantOf(table: Table, config: TableGrantConfig, action: GrantedAction, tablePath: Path): Grant | undefined {
   const key = config[action] === undefined ? '*' : action;
   const granted = config[key];
@@ -50,7 +58,7 @@ function grantOf(table: Table, config: TableGrantConfig, action: GrantedAction, 
     throw new SetupError('Only "read", "add" and "fix" take "columns".', [...path, 'columns']);
   }
   if (key !== '*' && action !== 'read' && masks) throw new SetupError('Only "read" takes "masks".', [...path, 'masks']);
-  const named = columns && allColumnsOf(table);
+  const named = columns && listableOf(table);
   return {
     path,
     rules: [

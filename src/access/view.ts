@@ -1,4 +1,11 @@
-import { type Catalog, type Column, type Computed, type Table, takesWrites } from '../catalog/catalog.js';
+import {
+  type Catalog,
+  type Column,
+  type Computed,
+  type FunctionRelation,
+  type Table,
+  takesWrites,
+} from '../catalog/catalog.js';
 import { type NamedRelations, relationsOf } from '../catalog/relation-names.js';
 import type { Visibility } from '../catalog/relations.js';
 import type { Path } from '../errors.js';
@@ -18,7 +25,7 @@ export interface Grant {
   /** A row must match all of the rules. */
   readonly rules: readonly Rule[];
   /** The columns that the grant covers. Undefined means all columns that are not hidden. */
-  readonly columns?: ReadonlySet<Column | Computed>;
+  readonly columns?: ReadonlySet<Column | Computed | FunctionRelation>;
   /** Values that the configuration forces on the rows that are written, such as an owner's id from a claim. */
   readonly set: ReadonlyMap<Column, unknown>;
 }
@@ -96,8 +103,9 @@ export class View implements Visibility {
     return !this.accessTo(table)?.hiddenRelations.has(name);
   }
 
-  mayPassRow(table: Table): boolean {
-    return this.accessTo(table)?.readable.size === table.columns.size;
+  mayPassRow(table: Table, relation: FunctionRelation): boolean {
+    const access = this.accessTo(table);
+    return access?.readable.size === table.columns.size || (access?.grants.read?.columns?.has(relation) ?? false);
   }
 }
 

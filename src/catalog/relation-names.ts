@@ -75,7 +75,7 @@ function ownRelations(table: Table, visibility: Visibility): NamedRelations {
 
   const declared = [...table.declaredRelations]
     .filter(([name, relation]) => visibility.seesDeclared(table, name) && seesRelation(table, relation, visibility))
-    .filter(([name, relation]) => relation.kind !== 'function' || visibility.mayPassRow(table, name))
+    .filter(([, relation]) => relation.kind !== 'function' || visibility.mayPassRow(table, relation))
     .flatMap(([name, relation]) =>
       withVisibleCases(table, relation, visibility).map((visible) => [name, visible] as const),
     );

@@ -3,6 +3,7 @@ import {
   type Column,
   type ColumnsRelation,
   type ForeignKey,
+  type FunctionRelation,
   isUnique,
   type JunctionRelation,
   matchKeysOf,
@@ -17,8 +18,8 @@ import {
 export interface Visibility {
   seesColumn(table: Table, column: Column): boolean;
   seesDeclared(table: Table, name: string): boolean;
-  /** Whether the role may have the function of this name called on a whole row of the table. */
-  mayPassRow(table: Table, name: string): boolean;
+  /** Whether the role may have the relation's function called on a whole row of the table. */
+  mayPassRow(table: Table, relation: FunctionRelation): boolean;
 }
 
 export const EVERYTHING: Visibility = { seesColumn: () => true, seesDeclared: () => true, mayPassRow: () => true };
@@ -32,7 +33,7 @@ export function throughFunction(table: Table, visibility: Visibility): Visibilit
   return {
     seesColumn: (other, column) => both(other).some((each) => visibility.seesColumn(each, column)),
     seesDeclared: (other, name) => both(other).every((each) => visibility.seesDeclared(each, name)),
-    mayPassRow: (other, name) => both(other).every((each) => visibility.mayPassRow(each, name)),
+    mayPassRow: (other, relation) => both(other).every((each) => visibility.mayPassRow(each, relation)),
   };
 }
 
