@@ -1,5 +1,7 @@
 import { expect, test } from '@jest/globals';
+import { typeScriptFor } from '../../src/typegen/index.js';
 import { startFailure } from '../access/start.js';
+import { refusal, serve } from '../http/support.js';
 import { describeOn } from '../support/engines.js';
 import { useFixture } from '../support/gateway.js';
 
@@ -44,6 +46,7 @@ describeOn(['postgres'], 'a listed function as a named query on %s', (engine) =>
       },
       starred: { tables: { '*': { '*': true } }, queries: ['*'] },
       narrow: { tables: { member: { read: { columns: ['name'] } } }, queries: ['find'] },
+      masked: { tables: { member: { read: { masks: { dues: { id: 2 } } } } }, queries: ['find'] },
       tableless: { queries: ['find', 'count_to'], limits: { rowsReturned: 2 } },
     },
   });
@@ -99,6 +102,7 @@ describeOn(['postgres'], 'a listed function as a named query on %s', (engine) =>
   test("shows of a table's row only the columns that the role reads", async () => {
     expect(await call('find', ANN.where)).toEqual({ id: 1, name: 'Ann', dues: 5 });
     expect(await call('find', ANN.where, 'narrow')).toEqual({ name: 'Ann' });
+    expect(await call('find', ANN.where, 'masked')).toEqual({ id: 1, name: 'Ann' });
     expect(await call('find', ANN.where, 'tableless')).toEqual({});
     expect(await call('find', { ...ANN.where, least_dues: 99 }, 'tableless')).toBeNull();
   });
@@ -136,6 +140,18 @@ describeOn(['postgres'], 'a listed function as a named query on %s', (engine) =>
     expect(described('anon', 'expel')).toMatchObject({ writes: true, result: { type: 'null' } });
     expect(described('anon', 'join')?.writes).toBe(true);
     expect(club.pipeline.describe('starred').queries.map(({ name }) => name)).toEqual(['shadowed', 'join']);
+  });
+
+  test('is in the generated types', () => {
+    const types = typeScriptFor(club.pipeline.describe('narrow'));
+    expect(types).toContain('params: { called: string | null; least_dues: number | bigint | null }');
+    expect(types).toContain('result: { name: string | null } | null');
+  });
+
+  test('answers GET unless it writes', async () => {
+    const { http } = await serve({ functions: ['area', 'expel'] }, engine, SCHEMA);
+    await http.get('/@area?width=2&height=5').expect(200, { area: 10 });
+    expect(refusal(await http.get('/@expel?who=Ann'))).toEqual([400, 'unsupported']);
   });
 
   test.each([

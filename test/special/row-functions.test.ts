@@ -49,6 +49,8 @@ describeOn(['postgres'], 'functions of rows on %s', (engine) => {
       setOnly: { tables: { shelves: { read: true }, book: { read: true } } },
       idless: { tables: { '*': { read: true }, shelves: { read: true, hide: ['id'] } } },
       codeless: { tables: { '*': { read: true }, shelves: { read: true, hide: ['code'] } } },
+      masked: { tables: { '*': { read: true }, shelf: { read: { masks: { code: { id: 1 } } } } } },
+      listing: { tables: { book: { read: true }, shelf: { read: { columns: ['id', 'thick', 'label'] } } } },
       hiding: { tables: { '*': { read: true }, shelf: { read: true, hide: ['thick'] } } },
     },
   });
@@ -121,6 +123,35 @@ describeOn(['postgres'], 'functions of rows on %s', (engine) => {
     ]);
   });
 
+  test('one that answers a value is a computed column of each table that it takes', async () => {
+    const read = { where: { id: 1 }, maybeWith: { thick: { include: ['label'] } } };
+    expect(await shelves({ include: ['label'], where: { label: 'TOP' } })).toEqual([{ label: 'TOP' }]);
+    expect(await shelves({ ...read, include: ['thickest.label'], limit: 1 })).toEqual({
+      label: 'figs',
+      thick: [{ label: 'figs' }, { label: 'jam' }],
+    });
+  });
+
+  test('a to-one relation is a step of a path', async () => {
+    const titles = { include: ['thickest.title'] };
+    expect(await shelves(titles)).toEqual([{ title: 'Figs' }, { title: null }, { title: null }]);
+    expect(await library.ids('book', { where: { 'shelf.thickest.pages': 300 } })).toEqual([1, 2, 3]);
+    expect(await library.ids('shelf', { where: { 'thickest.pages': null } })).toEqual([2, 3]);
+    expect(await library.ids('shelf', { order: { 'thickest.pages': 'desc' } })).toEqual([2, 3, 1]);
+    expect(await shelves({ include: ['thickest.pages', { count: '*' }], groupBy: ['pages'] })).toEqual([
+      { pages: 300, count: 1 },
+      { pages: null, count: 2 },
+    ]);
+    expect(await library.ids('shelf', { where: { 'thickest.pages': 300 } }, { role: 'ruled' })).toEqual([]);
+  });
+
+  test('a role that lacks a column has the functions that its grant lists', async () => {
+    expect(await shelves({ include: ['label'], with: { thick: ids } }, 'listing')).toEqual([
+      { label: 'TOP', thick: [{ id: 1 }, { id: 2 }] },
+    ]);
+    expect((await library.refusal({ shelf: { include: ['label'] } }, { role: 'partial' })).code).toBe('unknown_column');
+  });
+
   test("such a relation keeps to the target's rule and columns", async () => {
     const read = { ...ids, where: { id: 1 }, maybeWith: { thick: {}, thickest: {} } };
     expect(await shelves(read, 'ruled')).toEqual([
@@ -133,6 +164,8 @@ describeOn(['postgres'], 'functions of rows on %s', (engine) => {
     ['partial', 'shelves', 'thick'],
     ['partial', 'shelves', 'remarks'],
     ['bookless', 'shelf', 'thick'],
+    ['masked', 'shelf', 'thick'],
+    ['listing', 'shelf', 'thickest'],
     ['hiding', 'shelf', 'thick'],
     ['setOnly', 'shelves', 'thick'],
     ['setOnly', 'shelves', 'price'],

@@ -47,6 +47,7 @@ const CONFIG: Config = {
     partial: crateRole({ read: { columns: ['id'] }, fix: true }),
     hidden: crateRole({ ...EVERY, hide: ['meta'] }),
     ownRows: crateRole({ read: { where: { owner: 1 } }, fix: true }),
+    masked: crateRole({ read: { masks: { meta: { owner: 1 } } }, fix: true }),
     codeOnly: crateRole({ read: true, fix: { columns: ['code'] } }),
     preset: crateRole({ read: true, fix: { set: { meta: { fixed: true } } } }),
     tins: crateRole({ read: true, fix: { where: { meta: ['includes', { name: 'tin' }] } } }),
@@ -213,6 +214,7 @@ describe.each(ENGINES)('a path into JSON on %s', (engine) => {
     ['blind', 'forbidden'],
     ['partial', 'forbidden'],
     ['ownRows', 'forbidden'],
+    ['masked', 'forbidden'],
     ['codeOnly', 'forbidden'],
     ['hidden', 'unknown_column'],
   ])('the role %s is refused alike, whatever is stored', async (role, code) => {

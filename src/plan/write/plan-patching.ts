@@ -14,7 +14,8 @@ export const cannotPatch = (reason: string, path: Path): CosmicError =>
   new CosmicError('forbidden', `A path needs to read what it changes, and ${reason}.`, { path, hint: WRITE_IT_WHOLE });
 
 function checkPatchable({ planner }: WritePlanning, access: TableAccess, column: Column, path: Path): void {
-  const { table, grants, readable } = access;
+  const { table, grants, readable, masks } = access;
+  if (masks.has(column.name)) throw cannotPatch(`${quoted(column.name)} has a mask`, path);
   if (!grants.read || !readable.has(column.name))
     throw cannotPatch(`the "read" grant does not cover ${quoted(column.name)}`, path);
   if (!maySelect(table, [column], planner.role.databaseRole))
