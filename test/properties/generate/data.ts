@@ -1,7 +1,8 @@
 import type { Dice } from '../support/dice.js';
 import {
+  cutToFit,
   hasKey,
-  YEAR_ONE,
+  noTimeIn,
   type Column,
   type Data,
   type Kind,
@@ -36,12 +37,13 @@ export function poolOf(table: Table, name: string): any[] {
   return column.refers || table.key.includes(name) ? idPool(column).slice(0, 7) : (column.pool ?? POOLS[column.kind]);
 }
 
-function drawTrashCell(dice: Dice, { kind, fallback = null }: Column) {
+function drawTrashCell(dice: Dice, column: Column) {
+  const { kind, fallback = null } = column;
   if (kind === 'boolean') return dice.chance(0.2);
-  return dice.pick(dice.chance(0.2) ? POOLS.stamp : [fallback, fallback, fallback, null, null, YEAR_ONE]);
+  return dice.pick(dice.chance(0.2) ? POOLS.stamp : [fallback, fallback, fallback, null, null, noTimeIn(column)]);
 }
 
-/** A value that the column may hold beside the rest of `data`. A unique one may be taken, if all are. */
+/** A value that may be written beside the rest of `data`. A unique one may be taken, if all are. */
 export function drawCell(dice: Dice, schema: Schema, own: string, name: string, data: Data) {
   const table = schema[own];
   const { required, unique, refers } = table.columns[name];
@@ -57,8 +59,17 @@ export function drawCell(dice: Dice, schema: Schema, own: string, name: string, 
   return dice.pick(free.length || !required ? free : values) ?? null;
 }
 
+/** The same, as the column holds it. */
+export function drawStoredCell(dice: Dice, schema: Schema, own: string, name: string, data: Data) {
+  const column = schema[own].columns[name];
+  const value = drawCell(dice, schema, own, name, data);
+  return value && (column.kind === 'datetime' || column.kind === 'stamp') ? cutToFit(value, column) : value;
+}
+
 export const drawRow = (dice: Dice, schema: Schema, own: string, data: Data): Row =>
-  Object.fromEntries(Object.keys(schema[own].columns).map((name) => [name, drawCell(dice, schema, own, name, data)]));
+  Object.fromEntries(
+    Object.keys(schema[own].columns).map((name) => [name, drawStoredCell(dice, schema, own, name, data)]),
+  );
 
 /** Whether the row may join the others, by its table's unique and required columns. */
 export const fits = (table: Table, row: Row, others: Row[]) =>

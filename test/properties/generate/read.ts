@@ -142,7 +142,9 @@ function drawJoin(source: Source, name: string, depth: number): Row {
   const { dice, schema } = source;
   const from = dice.pick(Object.keys(schema).filter((other) => schema[other].key.length));
   const near = dice.pick(columnsOf(schema[name], 'integer', 'text'));
-  const far = dice.pick(columnsOf(schema[from], schema[name].columns[near].kind));
+  const { kind, held } = schema[name].columns[near];
+  // Text in bytes joins only its like.
+  const far = dice.pick(columnsOf(schema[from], kind).filter((other) => schema[from].columns[other].held === held));
   if (!far) return drawJoin(source, name, depth);
   const many = !isUnique(schema[from], far);
   return { from, on: { [far]: [name, near] }, ...(many ? drawRead : drawOne)(source, from, depth) };

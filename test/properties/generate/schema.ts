@@ -12,6 +12,7 @@ import {
   type Table,
   YEAR_ONE,
 } from '../support/schema.js';
+import { declareTypes } from './declared.js';
 
 const id: Column = { kind: 'integer', required: true };
 const owner: Column = { kind: 'integer', pool: [1, 1, 1, 1, 2] };
@@ -192,5 +193,10 @@ export function drawSchema(dice: Dice, rules = EVERY_RULE, isIndexed = dice.chan
   const hasOneSpelling = dice.chance(0.4);
   for (const table of Object.values(schema))
     Object.assign(table, { hasOneSpelling, hasReferences, indexes: isIndexed ? drawIndexes(dice, table) : [] });
+  if (dice.chance(0.6)) declareTypes(dice, schema, 0.6);
+  // A tag's code would do as well as its id, if it is never null.
+  const { cover, line, task_tag, tag } = schema;
+  for (const table of [cover, line, task_tag, ...(tag.columns.code.required ? [] : [tag])])
+    table.keyStandsIn = dice.chance(0.3);
   return schema;
 }

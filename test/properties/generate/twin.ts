@@ -1,7 +1,7 @@
 import type { Dice } from '../support/dice.js';
 import { isUnreadable, type Role } from '../support/roles.js';
 import { type Data, referencesOf, type Row, type Schema } from '../support/schema.js';
-import { drawCell, drawRow, fits } from './data.js';
+import { drawRow, drawStoredCell, fits } from './data.js';
 
 const sees = (role: Role, table: string, row: Row, data: Data) => role.sees[table]?.(row, data) ?? false;
 
@@ -59,7 +59,7 @@ export function drawTwin(dice: Dice, schema: Schema, role: Role, original: Data,
       );
       const harmless = redrawn.filter((column) => column !== 'owner' && column !== 'code');
       for (const columns of redrawn.length ? [harmless, redrawn] : []) {
-        const cells = columns.map((column) => [column, drawCell(dice, schema, name, column, data)]);
+        const cells = columns.map((column) => [column, drawStoredCell(dice, schema, name, column, data)]);
         attempt(data[name].with(index, { ...row, ...Object.fromEntries(cells) }));
       }
       if (!visible && dice.chance(0.4)) attempt(data[name].toSpliced(index, 1));

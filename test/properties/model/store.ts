@@ -2,7 +2,8 @@ import type { ErrorCode } from '../../../src/errors.js';
 import { justNow } from '../support/compare.js';
 import {
   cascadesInto,
-  type Kind,
+  type Column,
+  cutToFit,
   hasGeneratedId,
   hasKey,
   isTrashed,
@@ -14,11 +15,12 @@ import {
 import { Reader } from './reader.js';
 
 /** The value that a form's spelling stands for. */
-function meant(value: any, kind: Kind) {
+function meant(value: any, column: Column) {
+  const { kind } = column;
   if (value === '' && kind !== 'text') return null;
   if (kind === 'boolean' && typeof value === 'string') return value === 'true';
   if (kind === 'date') return value?.slice(0, 10) ?? null;
-  if (kind === 'datetime') return value?.replace(/(\.\d{6})\d+/, '$1') ?? null;
+  if (kind === 'datetime') return value && cutToFit(value, column);
   return typeof value === 'number' && kind !== 'float' && kind !== 'json' ? +value.toFixed(2) : value;
 }
 
@@ -112,11 +114,12 @@ export class Store {
   }
 
   private assign(table: string, row: Row, changes: Row, together: Row[] = []) {
-    for (const [name, { kind, unique }] of Object.entries(this.schema[table].columns)) {
+    for (const [name, column] of Object.entries(this.schema[table].columns)) {
+      const { kind, unique } = column;
       if (!(name in changes)) continue;
       const value = changes[name];
       if (value?.$now) row[name] = justNow();
-      else if (value?.$inc === undefined) row[name] = meant(value, kind);
+      else if (value?.$inc === undefined) row[name] = meant(value, column);
       else if (row[name] !== null) row[name] = +(row[name] + value.$inc).toFixed(kind === 'decimal' ? 2 : 9);
       if (unique && row[name] !== null) this.noteClash(table, row, name, together);
     }

@@ -10,6 +10,8 @@ export interface Reference {
   rule: 'no action' | 'cascade' | 'set null' | 'declared';
 }
 
+export type Held = 'bytes' | 'number' | 'text' | 'seconds' | 'milliseconds';
+
 export interface Column {
   kind: Kind;
   required?: boolean;
@@ -20,6 +22,8 @@ export interface Column {
   pool?: unknown[];
   /** Where the database has zero dates, one is stored in place of `YEAR_ONE`. */
   zeroDates?: boolean;
+  /** How the database holds the column, if its type does not say what it means. The configuration declares that. */
+  held?: Held;
 }
 
 export interface Relation {
@@ -40,6 +44,8 @@ export interface Relation {
 
 export interface Table {
   key: string[];
+  /** The key is only unique and never null. The table has no primary one. */
+  keyStandsIn?: boolean;
   columns: Record<string, Column>;
   relations: Record<string, Relation>;
   bin?: string;
@@ -62,6 +68,8 @@ export type Schema = Record<string, Table>;
 /** Generated ids start above this, and chosen ones stay far below. */
 export const FIRST_GENERATED = 1_000_000;
 export const YEAR_ONE = '0001-01-01T00:00:00+00:00';
+/** Zero in Unix time. */
+export const EPOCH = '1970-01-01T00:00:00+00:00';
 /** The `fallback` of a column whose default is the present time. */
 export const NOW = { $now: true };
 
@@ -79,8 +87,18 @@ export const keyOf = (table: Table, id: any): Row => (table.key.length === 1 ? {
 export const hasKey = (table: Table, row: Row, key: Row) => table.key.every((name) => row[name] === key[name]);
 export const isUnique = (table: Table, name: string) => table.columns[name].unique || String(table.key) === name;
 
+export const isUnixTime = ({ held }: Column) => held === 'seconds' || held === 'milliseconds';
+/** What programs store for "no time". */
+export const noTimeIn = (column: Column) => (isUnixTime(column) ? EPOCH : YEAR_ONE);
+
+/** A date-time without the digits that the column has no room for. */
+export function cutToFit(moment: string, { held }: Column) {
+  const digits = held === 'seconds' ? 0 : held === 'milliseconds' ? 3 : 6;
+  return moment.replace(/\.\d+/, (fraction) => fraction.slice(0, digits + 1).replace(/\.?0*$/, ''));
+}
+
 export function isTrashed({ bin, columns }: Table, row: Row) {
-  return bin !== undefined && ![null, false, YEAR_ONE, columns[bin].fallback].includes(row[bin]);
+  return bin !== undefined && ![null, false, noTimeIn(columns[bin]), columns[bin].fallback].includes(row[bin]);
 }
 
 /** The relations by which a table's rows are taken to the bin, each with the parent's table. */

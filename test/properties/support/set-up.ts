@@ -1,14 +1,11 @@
-// A schema, as SQL and as the gateway's configuration.
-import type { Config, RelationConfig } from '../../../src/settings.js';
+// A schema, as SQL.
 import type { Engine } from '../../support/databases.js';
 import {
   BINARY_COLLATION,
-  referencesOf,
   type Column,
   FIRST_GENERATED,
   hasGeneratedId,
   NOW,
-  type Relation,
   type Schema,
   type Table,
   YEAR_ONE,
@@ -16,9 +13,18 @@ import {
 
 export const quoted = (text: string) => `'${text.replaceAll("'", "''")}'`;
 
+export const MILLISECONDS_IN = { seconds: 1000, milliseconds: 1 };
+const HELD_TYPES = { bytes: '{bytes}', number: 'smallint', text: 'text', seconds: 'bigint', milliseconds: 'bigint' };
+
 /** SQLite gets its date-times in the several spellings that programs leave there, chosen by `turn`. */
-export function literal(engine: Engine, value: any, { kind, zeroDates }: Column, turn = 0): string {
+export function literal(engine: Engine, value: any, { kind, zeroDates, held }: Column, turn = 0): string {
   if (value === null) return 'null';
+  if (held === 'number') return String(Number(value));
+  if (held === 'seconds' || held === 'milliseconds') return String(Date.parse(value) / MILLISECONDS_IN[held]);
+  if (held === 'bytes') {
+    const digits = Buffer.from(value).toString('hex');
+    return engine === 'postgres' ? `'\\x${digits}'` : `x'${digits}'`;
+  }
   if (kind === 'json') return quoted(JSON.stringify(value));
   if (value === NOW) return { sqlite: 'current_timestamp', postgres: 'now()', mysql: 'current_timestamp(6)' }[engine];
   if (typeof value !== 'string') return String(value);
@@ -46,7 +52,7 @@ export function createTables(engine: Engine, schema: Schema) {
     json: '{json}',
   };
   const declare = (name: string, column: Column) =>
-    `${name} ${types[column.kind]}${column.required ? ' not null' : ''}${column.unique ? ' unique' : ''}` +
+    `${name} ${column.held ? HELD_TYPES[column.held] : types[column.kind]}${column.required ? ' not null' : ''}${column.unique ? ' unique' : ''}` +
     (column.fallback === undefined ? '' : ` default ${literal(engine, column.fallback, column)}`);
   const constrain = (name: string, { refers }: Column) =>
     refers && refers.rule !== 'declared'
@@ -62,7 +68,7 @@ export function createTables(engine: Engine, schema: Schema) {
     const generated = hasGeneratedId(table);
     const parts = [
       ...columns.map(([name, column]) => (generated && name === 'id' ? 'id {id}' : declare(name, column))),
-      ...(generated ? [] : [`primary key (${table.key})`]),
+      ...(generated ? [] : [`${table.keyStandsIn ? 'unique' : 'primary key'} (${table.key})`]),
       ...columns.flatMap(([name, column]) => constrain(name, column)),
     ];
     const { indexes = [] } = table;
@@ -71,52 +77,4 @@ export function createTables(engine: Engine, schema: Schema) {
     const creations = later.map((index, at) => `; create index ${name}_${at} on ${name} (${index})`);
     return `create table ${name} (${parts})${generated ? startIds[engine](name) : ''}${creations.join('')}`;
   });
-}
-
-const SPECIAL_RELATIONS: Record<string, RelationConfig> = {
-  watched: { kind: 'array', from: 'task', on: { watchers: 'id' } },
-  mentions: { from: 'note', on: { about: 'id' }, match: { about_type: 'Team' } },
-  watching: { kind: 'array', from: 'team', on: { id: 'watchers' } },
-  step: {
-    kind: 'json',
-    column: 'steps',
-    columns: { what: 'text', hours: 'integer', team: 'integer' },
-    relations: { crew: { from: 'team', on: { id: 'team' } } },
-  },
-  subject: { kind: 'polymorphic', type: 'about_type', id: 'about', cases: { team: 'Team', task: 'Task' } },
-};
-
-/** Nothing for a relation that the gateway should find by itself. */
-function declarationOf(schema: Schema, own: string, name: string, relation: Relation) {
-  const { table, near, far, toParent, through, special } = relation;
-  if (special) return SPECIAL_RELATIONS[name];
-  if (through) return name === table || name.includes('_via_') ? undefined : { from: table, through: through[0] };
-  const { refers } = toParent ? schema[own].columns[near] : schema[table].columns[far];
-  return refers!.rule === 'declared' && !schema[own].hasReferences ? { from: table, on: { [far]: near } } : undefined;
-}
-
-export function configOf(schema: Schema, engine: Engine = 'sqlite'): Config {
-  const tables = Object.entries(schema).map(([own, table]) => {
-    const { bin, columns, cascade, sealed, unlink, stamps, relations, hasOneSpelling, hasReferences } = table;
-    const declared = Object.entries(relations)
-      .map(([name, relation]) => [name, declarationOf(schema, own, name, relation)])
-      .filter(([, declaration]) => declaration);
-    const trash = bin && columns[bin].kind === 'boolean' ? { column: bin } : { cascade, sealed, unlink };
-    const references = referencesOf(schema)
-      .filter(({ from, refers }) => hasReferences && from === own && refers.rule === 'declared')
-      .map(({ name, refers }) => [name, `${refers.table}.${refers.column}`]);
-    const dated = Object.keys(columns).filter((name) => ['datetime', 'stamp'].includes(columns[name].kind));
-    const spelt = engine === 'sqlite' && hasOneSpelling ? dated.map((name) => [name, { stored: 'text' }]) : [];
-    return [
-      own,
-      {
-        columns: Object.fromEntries(spelt),
-        relations: Object.fromEntries(declared),
-        references: Object.fromEntries(references),
-        trash,
-        stamps,
-      },
-    ];
-  });
-  return { secret: 'the-same-secret-for-every-gateway-here', tables: Object.fromEntries(tables) };
 }

@@ -9,8 +9,9 @@ import type { Caller, Config } from '../../../src/settings.js';
 import { createScratch, type Scratch } from '../../support/databases.js';
 import { ENGINES } from '../../support/engines.js';
 import { refused } from './compare.js';
-import { type Data, type Kind, referencesOf, type Schema, YEAR_ONE } from './schema.js';
-import { configOf, createTables, literal } from './set-up.js';
+import { configOf } from './config.js';
+import { type Column, type Data, referencesOf, type Schema, YEAR_ONE } from './schema.js';
+import { createTables, literal, MILLISECONDS_IN } from './set-up.js';
 
 export type Outcome = { answer: any; error?: undefined } | { answer?: undefined; error: CosmicError };
 
@@ -35,8 +36,11 @@ const LOADER_SETTINGS = {
 /** The model has one value for the two, since PostgreSQL has no zero date. */
 const zeroDatesAsYearOne = (text: string) => text.replace(/0000-00-00 00:00:00(\.0+)?/g, YEAR_ONE);
 
-function parse(text: string | null, kind: Kind) {
+function parse(text: string | null, { kind, held }: Column): unknown {
   if (text === null || kind === 'text' || kind === 'date') return text;
+  if (held === 'seconds' || held === 'milliseconds')
+    return parse(new Date(Number(text) * MILLISECONDS_IN[held]).toISOString(), { kind });
+  if (held === 'number' && text !== '0' && text !== '1') return text;
   if (kind === 'json') return JSON.parse(text);
   if (kind === 'boolean') return text === '1' || text === 'true';
   if (kind !== 'datetime' && kind !== 'stamp') return Number(text);
@@ -122,8 +126,12 @@ export class World {
     const text = this.engine === 'mysql' ? 'char' : 'text';
     const list = { sqlite: 'json_array', postgres: 'json_build_array', mysql: 'json_array' }[this.engine];
     const selects = tables.map(({ name, columns }) => {
-      // Without substr(), MariaDB would take a JSON column's text for JSON again.
-      const cells = columns.map(([column]) => `substr(cast(${column} as ${text}), 1)`);
+      const cells = columns.map(([column, { held }]) =>
+        held === 'bytes' && this.engine === 'postgres'
+          ? `convert_from(${column}, 'utf8')`
+          : // Without substr(), MariaDB would take a JSON column's text for JSON again.
+            `substr(cast(${column} as ${text}), 1)`,
+      );
       return `select '${name}' as source, cast(${list}(${cells}) as ${text}) as cells from ${name}`;
     });
     const found = await this.db.rows(selects.join(' union all '));
@@ -140,7 +148,7 @@ export class World {
     for (const { name, columns, rows } of changed) {
       state[name] = rows
         .map((row) => JSON.parse(row))
-        .map((cells) => Object.fromEntries(columns.map(([name, { kind }], at) => [name, parse(cells[at], kind)])));
+        .map((cells) => Object.fromEntries(columns.map(([name, column], at) => [name, parse(cells[at], column)])));
     }
     if (changed.length) await this.refill(changed.map(({ name }) => name));
     return { state, changed: changed.length > 0 };
