@@ -7,6 +7,7 @@ import { drawSchema } from './generate/schema.js';
 import { Reader } from './model/reader.js';
 import { holdsRows, lasting, property, wordsOf } from './support/check.js';
 import { assertSame } from './support/compare.js';
+import { HELD_FEATURES, heldInRead } from './support/declared-features.js';
 import { Drawn } from './support/dice.js';
 import { callerFor, PICKY_ROLES } from './support/roles.js';
 import type { Row } from './support/schema.js';
@@ -26,6 +27,7 @@ property<Row>('every database answers a read as the model does', {
     ...['with', 'maybeWith', 'on', 'through', 'recursive'],
     ...['desc', 'asc nulls last', 'desc nulls first', 'list', 'limit', 'offset', 'page', 'last', 'total'],
   ],
+  inEveryRun: HELD_FEATURES,
   async prepare(dice, batch) {
     const { schema, config } = settingOf(batch);
     const data = drawData(dice, schema);
@@ -41,7 +43,7 @@ property<Row>('every database answers a read as the model does', {
           assertSame(`${world.label} differs from the model`, Object.fromEntries(expected), actual);
           return actual;
         });
-        return holdsRows(answer) ? wordsOf(document) : undefined;
+        return holdsRows(answer) ? [...wordsOf(document), ...heldInRead(schema, document)] : undefined;
       },
     };
   },

@@ -2,10 +2,10 @@ import { WRITE_ACTIONS } from '../../src/language/keys.js';
 import { drawData } from './generate/data.js';
 import { drawSchema } from './generate/schema.js';
 import { drawNewTree, drawWriteDocument } from './generate/write.js';
-import { Store } from './model/store.js';
-import { Writer } from './model/writer.js';
 import { Failure, lasting, property, wordsOf } from './support/check.js';
-import { assertSame, refused, unordered } from './support/compare.js';
+import { checkWrite } from './support/check-write.js';
+import { refused } from './support/compare.js';
+import { HELD_FEATURES, heldInWrite } from './support/declared-features.js';
 import { Drawn } from './support/dice.js';
 import { callerFor, PICKY_ROLES } from './support/roles.js';
 import { type Data, hasKey, isTrashed, type Row } from './support/schema.js';
@@ -13,39 +13,6 @@ import { describeWorld, inEach, useWorlds, type World } from './support/world.js
 
 const worlds = useWorlds({ overrides: { insertReturns: false } });
 const settingOf = lasting('writes', 1, (dice) => ({ schema: drawSchema(dice), config: dice.pick([{}, PICKY_ROLES]) }));
-
-function assertSameState(world: World, store: Store, state: Data) {
-  const inOrder = (data: Data, show: (value: unknown, kind: string) => unknown) =>
-    Object.entries(world.schema).map(([table, { columns }]) => [
-      table,
-      store.reader
-        .inKeyOrder(table, data[table])
-        .map((row) =>
-          Object.fromEntries(Object.entries(columns).map(([name, { kind }]) => [name, show(row[name], kind)])),
-        ),
-    ]);
-  const expected = inOrder(store.data, (value, kind) => (kind === 'json' ? unordered(value) : value));
-  const actual = inOrder(state, (value) => value);
-  assertSame(`${world.label} stores something else`, Object.fromEntries(expected), Object.fromEntries(actual));
-}
-
-/** Answers whether the document changed anything, or else the code that it was refused with. */
-async function checkAgainstModel(world: World, data: Data, document: Row, hasRoles: boolean) {
-  const { answer, error } = await world.attempt(document, callerFor(document));
-  const { state, changed } = await world.takeState();
-  const store = new Store(world.schema, data, world.engine === 'postgres', state);
-  const expected = new Writer(store, !hasRoles || callerFor(document).role === 'anon').run(document);
-  if (error) {
-    if (changed) throw new Failure(`${world.label} kept a part of a refused document`, error.message);
-    if (!store.faults.has(error.code) && !store.risks.has(error.code)) throw refused(world.label, error);
-    return error.code;
-  }
-  if (store.faults.size) throw new Failure(`${world.label} should refuse`, `with ${[...store.faults]}`);
-  assertSameState(world, store, state);
-  // A row that a later key removed has taken its generated id with it.
-  if (!store.strays.length) assertSame(`${world.label} differs from the model`, expected, answer);
-  return changed;
-}
 
 /** Stands in for a document. */
 const PURGE = {};
@@ -70,6 +37,7 @@ property<Row>('every database answers a write, and stores it, as the model does'
     ...['where', 'true', 'trashed', '$some', 'returning', 'maybeWith', 'expect', 'by', '$inc', '$now', '$ref'],
     ...['set', 'cascade', 'skipExisting', 'link', 'unlink', 'conflict', 'invalid_value', 'ambiguous_relation', 'purge'],
   ],
+  inEveryRun: [...HELD_FEATURES, 'stand-in key'],
   async prepare(dice, batch) {
     const { schema, config } = settingOf(batch);
     const data = drawData(dice, schema);
@@ -84,10 +52,14 @@ property<Row>('every database answers a write, and stores it, as the model does'
         }
         const adds = /add/i.test(JSON.stringify(document));
         const concerned = worlds.filter(({ label, engine }) => adds || label === engine);
-        const [result] = await inEach(concerned, (world) =>
-          checkAgainstModel(world, data, document, config === PICKY_ROLES),
+        const caller = callerFor(document);
+        const grants = { restore: config !== PICKY_ROLES || caller.role === 'anon', writeToViews: false };
+        const [{ refusal, changed, state }] = await inEach(concerned, (world) =>
+          checkWrite(world, data, document, caller, grants),
         );
-        return result === false ? undefined : result === true ? wordsOf(document) : [result];
+        if (!changed) return refusal ? [refusal] : undefined;
+        const standsIn = Object.keys(schema).some((name) => schema[name].keyStandsIn && state[name] !== data[name]);
+        return [...wordsOf(document), ...heldInWrite(schema, data, state), ...(standsIn ? ['stand-in key'] : [])];
       },
     };
   },

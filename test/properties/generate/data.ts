@@ -1,3 +1,4 @@
+import { placeUnder } from '../model/other-keys.js';
 import type { Dice } from '../support/dice.js';
 import {
   cutToFit,
@@ -38,7 +39,8 @@ export function poolOf(table: Table, name: string): any[] {
 }
 
 function drawTrashCell(dice: Dice, column: Column) {
-  const { kind, fallback = null } = column;
+  const { kind, fallback = null, pool } = column;
+  if (pool) return dice.pick(pool);
   if (kind === 'boolean') return dice.chance(0.2);
   return dice.pick(dice.chance(0.2) ? POOLS.stamp : [fallback, fallback, fallback, null, null, noTimeIn(column)]);
 }
@@ -74,6 +76,10 @@ export const drawRow = (dice: Dice, schema: Schema, own: string, data: Data): Ro
 /** Whether the row may join the others, by its table's unique and required columns. */
 export const fits = (table: Table, row: Row, others: Row[]) =>
   !others.some((other) => hasKey(table, other, row)) &&
+  (table.otherKeys ?? []).every((key) => {
+    const place = placeUnder(table, key, row);
+    return place === undefined || others.every((other) => placeUnder(table, key, other) !== place);
+  }) &&
   Object.entries(table.columns).every(([name, { required, unique }]) =>
     row[name] === null ? !required : !(unique && others.some((other) => other[name] === row[name])),
   );
@@ -91,6 +97,7 @@ export function drawData(dice: Dice, schema: Schema): Data {
     }
   }
   // So far a team has only earlier ones as parents. This may close a cycle.
-  if (data.team.length && dice.chance(0.5)) data.team[0].parent_id = drawCell(dice, schema, 'team', 'parent_id', data);
+  if (schema.team.columns.parent_id && data.team.length && dice.chance(0.5))
+    data.team[0].parent_id = drawCell(dice, schema, 'team', 'parent_id', data);
   return data;
 }

@@ -44,9 +44,9 @@ function asFormSends(value: any, { kind }: Column) {
 }
 
 /** Draws one document. It looks at the data, so that most ids exist and most writes succeed. */
-class WriteGenerator {
-  private readonly source: Source & { references: Record<string, object[]> };
-  private readonly keys: Row = {};
+export class WriteGenerator {
+  protected readonly source: Source & { references: Record<string, object[]> };
+  protected readonly keys: Row = {};
   private serial = 0;
   /** The rows that the current key names. The model does not order two writes to one row within a key. */
   private named = new Set<string>();
@@ -54,13 +54,13 @@ class WriteGenerator {
   constructor(
     source: Source,
     /** The schema of the data, whatever the role sees. */
-    private readonly whole: Schema,
-    private readonly data: Data,
+    protected readonly whole: Schema,
+    protected readonly data: Data,
   ) {
     this.source = { ...source, references: {} };
   }
 
-  private get dice() {
+  protected get dice() {
     return this.source.dice;
   }
 
@@ -93,7 +93,7 @@ class WriteGenerator {
     return this.keys;
   }
 
-  private put(name: string, operation: Row) {
+  protected put(name: string, operation: Row) {
     const key = name in this.keys ? `again${++this.serial}` : name;
     this.keys[key] = key === name ? operation : { from: name, ...operation };
     this.named = new Set();
@@ -117,9 +117,8 @@ class WriteGenerator {
   }
 
   /** One row with nested writes, which the other draws reach too seldom for all that can happen there. */
-  alongRelation() {
+  alongRelation(name = drawTable(this.source)) {
     const { dice, source } = this;
-    const name = drawTable(source);
     const returning = dice.maybe(0.3, () => ({ returning: drawReturning(source, name) }));
     const [id] = this.ids(name, undefined, 1);
     const key = keyOf(this.whole[name], id);
@@ -246,7 +245,7 @@ class WriteGenerator {
     });
   }
 
-  private write(name: string): Row {
+  protected write(name: string): Row {
     const { dice, source } = this;
     const { bin } = source.schema[name];
     const where = () => ({ where: dice.chance(0.08) ? { true: true } : drawWhere(source, name, dice.int(0, 2)) });
@@ -313,7 +312,7 @@ class WriteGenerator {
     return this.data[name].find((row) => hasKey(this.whole[name], row, key));
   }
 
-  private listed(items: unknown[]) {
+  protected listed(items: unknown[]) {
     return items.length === 1 && this.dice.chance(0.5) ? items[0] : items;
   }
 
@@ -343,7 +342,7 @@ class WriteGenerator {
     return !this.named.has(entry) && Boolean(this.named.add(entry));
   }
 
-  private ids(name: string, prefer = (row: Row): unknown => !isTrashed(this.whole[name], row), most = 3) {
+  protected ids(name: string, prefer = (row: Row): unknown => !isTrashed(this.whole[name], row), most = 3) {
     const { dice } = this;
     const preferred = this.data[name].filter(prefer);
     const draw = () => {
@@ -353,7 +352,7 @@ class WriteGenerator {
     return dice.times(1, most, draw).filter((id) => this.claim(name, id));
   }
 
-  private cell(name: string, column: string, exists: boolean) {
+  protected cell(name: string, column: string, exists: boolean) {
     const { dice } = this;
     const table = this.whole[name];
     const { kind, refers, unique } = table.columns[column];
@@ -362,17 +361,18 @@ class WriteGenerator {
     if (references && dice.chance(0.7)) return dice.pick(references);
     if (kind === 'stamp') return { $now: true };
     if (column === 'owner' && dice.chance(0.8)) return 1;
-    if (unique && !refers && dice.chance(0.5)) return this.fresh(name, column);
+    const isUnique = unique || table.otherKeys?.some(({ columns }) => columns.includes(column));
+    if (isUnique && !refers && dice.chance(0.5)) return this.fresh(name, column);
     if (unique && dice.chance(0.1)) return dice.pick(this.data[name])?.[column] ?? null;
     const isAmount = ['integer', 'decimal', 'float'].includes(kind) && !refers && !unique;
     if (exists && isAmount && dice.chance(0.35)) return { $inc: dice.pick(poolOf(table, column)) };
     const value = drawCell(dice, this.whole, name, column, this.data);
-    return refers || unique || table.key.includes(column) || dice.chance(0.8)
+    return refers || isUnique || table.key.includes(column) || dice.chance(0.8)
       ? value
       : asFormSends(value, table.columns[column]);
   }
 
-  private cells(name: string, least: number, exists: boolean, most = 4): Row {
+  protected cells(name: string, least: number, exists: boolean, most = 4): Row {
     const { columns, key, bin } = this.writable[name];
     const free = Object.keys(columns).filter((column) => ![...key, bin, 'mark'].includes(column));
     const chosen = this.dice.some(free, least, most);
@@ -380,7 +380,7 @@ class WriteGenerator {
   }
 
   /** `filled` are the columns that an enclosing write supplies. */
-  private newRow(name: string, depth: number, filled: string[] = [], withId = this.dice.chance(0.15)): Row {
+  protected newRow(name: string, depth: number, filled: string[] = [], withId = this.dice.chance(0.15)): Row {
     const { dice } = this;
     const table = this.writable[name];
     const row = this.cells(name, 0, false);
@@ -395,7 +395,7 @@ class WriteGenerator {
     return this.withNested(name, row, { depth, filled });
   }
 
-  private fresh(name: string, column: string) {
+  protected fresh(name: string, column: string) {
     const serial = ++this.serial;
     return this.whole[name].columns[column].kind === 'text'
       ? `${this.dice.pick(['new', 'NEW'])} ${serial}`

@@ -1,5 +1,5 @@
 import type { ErrorCode } from '../../../src/errors.js';
-import { justNow } from '../support/compare.js';
+import { justNow, Roughly } from '../support/compare.js';
 import {
   cascadesInto,
   type Column,
@@ -9,9 +9,12 @@ import {
   isTrashed,
   referencesOf,
   type Data,
+  type OtherKey,
   type Row,
   type Schema,
+  type Table,
 } from '../support/schema.js';
+import { placeUnder } from './other-keys.js';
 import { Reader } from './reader.js';
 
 /** The value that a form's spelling stands for. */
@@ -33,10 +36,14 @@ export class Store {
    * Refusals that the language leaves open, such as those that depend on the order in which a statement takes its rows.
    */
   readonly risks = new Set<ErrorCode>();
+  /** The rarer things that the document has come upon. */
+  readonly met = new Set<string>();
   /** Rows whose generated id the database did not show. */
   readonly strays: Row[] = [];
   /** A table, a unique column and a value → the row that held it when a key of the document began. */
   private readonly held = new Map<string, Row>();
+  /** The same for the other keys, with a place in the index for the value. */
+  private readonly places = new Map<OtherKey, Map<string, Row>>();
   /** The rows that were added, moved or restored during this key. */
   private readonly arrivals: { table: string; row: Row; wasSealed: boolean }[] = [];
   private readonly references: ReturnType<typeof referencesOf>;
@@ -59,13 +66,17 @@ export class Store {
     return among.find((row) => hasKey(this.schema[table], row, key));
   }
 
+  private idMarked(table: string, mark: number) {
+    return this.after[table].find((row) => row.mark === mark)?.id;
+  }
+
   insert(table: string, values: Row) {
     const columns = Object.entries(this.schema[table].columns);
     const row: Row = {};
     this.assign(table, row, Object.fromEntries(columns.map(([name, { fallback }]) => [name, fallback ?? null])));
     if (hasGeneratedId(this.schema[table]) && !('id' in values)) {
       if (!values.mark) throw new Error('A new row needs an id or a mark.');
-      row.id = this.after[table].find(({ mark }) => mark === values.mark)?.id ?? 1e9 + this.strays.push(row);
+      row.id = this.idMarked(table, values.mark) ?? 1e9 + this.strays.push(row);
     }
     const stamps = Object.entries(this.schema[table].stamps?.add ?? {}).filter(
       ([name]) => (values[name] ?? null) === null,
@@ -74,6 +85,7 @@ export class Store {
     // Without RETURNING, the gateway does not get as far as the database's own refusal.
     if (this.schema[table].key.some((name) => row[name] === null)) this.risks.add('unsupported');
     this.data[table].push(row);
+    this.notePlaces(table, [row]);
     this.noteArrival(table, row);
     return row;
   }
@@ -95,6 +107,10 @@ export class Store {
     const together = updates.map(({ row }) => row);
     for (const { row, changes } of updates)
       this.assign(table, row, { ...changes, ...this.schema[table].stamps?.fix }, together);
+    this.notePlaces(table, together, together);
+    // A new row is found by the last mark that it was given.
+    for (const row of together.filter((it) => this.strays.includes(it)))
+      row.id = this.idMarked(table, row.mark) ?? row.id;
     for (const { child, name, value } of followers) child[name] = value;
     // A part of the id only finds the row.
     const ways = cascadesInto(this.schema, table).filter(({ far }) => !this.schema[table].key.includes(far));
@@ -136,6 +152,33 @@ export class Store {
     ];
     if (holders.some((other) => other && other !== row && !(canStepAside && together.includes(other))))
       this.risks.add('conflict');
+  }
+
+  /** As `noteClash`, for the other keys. */
+  private notePlaces(name: string, rows: Row[], together: Row[] = []) {
+    const table = this.schema[name];
+    for (const key of table.otherKeys ?? []) {
+      const canStepAside = key.columns.some((column) => {
+        const { kind, required, refers } = table.columns[column];
+        return (!required && column !== key.equalNulls?.column) || (kind === 'integer' && !refers);
+      });
+      for (const row of rows) {
+        const holder = this.places.get(key)?.get(placeUnder(table, key, row)!);
+        if (holder && holder !== row && !(canStepAside && together.includes(holder))) this.risks.add('conflict');
+      }
+    }
+  }
+
+  private checkPlaces(table: Table, key: OtherKey, rows: Row[]) {
+    const places = new Map<string, Row>();
+    for (const row of rows) {
+      const place = placeUnder(table, key, row);
+      if (place === undefined) continue;
+      // Two keys of a document may or may not trash at the same time.
+      if (places.has(place)) (row[table.bin!] instanceof Roughly ? this.risks : this.faults).add('conflict');
+      places.set(place, row);
+    }
+    this.places.set(key, places);
   }
 
   remove(table: string, rows: Row[]) {
@@ -216,9 +259,10 @@ export class Store {
       const isSealed = this.isUnderSeal(table, row);
       if (wasSealed || isSealed) (wasSealed && isSealed ? this.faults : this.risks).add('conflict');
     }
-    for (const [table, { columns }] of Object.entries(this.schema)) {
+    for (const [table, { columns, key, otherKeys = [] }] of Object.entries(this.schema)) {
+      for (const otherKey of otherKeys) this.checkPlaces(this.schema[table], otherKey, this.data[table]);
       for (const row of this.data[table]) {
-        if (this.find(table, row) !== row) this.faults.add('conflict');
+        if (key.length && this.find(table, row) !== row) this.faults.add('conflict');
         for (const [name, { required, unique, refers }] of Object.entries(columns)) {
           const value = row[name];
           if (value === null) {

@@ -1,4 +1,6 @@
-import { idOf, isTrashed, keyOf, type Relation, type Row, type Schema } from '../support/schema.js';
+import { idOf, isTrashed, keyOf, type OtherKey, type Relation, type Row, type Schema } from '../support/schema.js';
+import { type Item, matchRows, withoutTaken } from './matching.js';
+import { keyNamed } from './other-keys.js';
 import type { Store } from './store.js';
 
 const NESTED_ORDER = ['fix', 'set', 'unlink', 'trash', 'remove', 'link', 'add'];
@@ -30,12 +32,6 @@ const asksForNewKey = (key: string[], row: Row, where: Row = {}) =>
   Object.keys(row).every((name) => key.includes(name)) &&
   key.some((name) => name in where && typeof where[name] !== 'object' && where[name] !== row[name]);
 
-/** A row of the document, with the stored row that it stands for, if there is one yet. */
-interface Item {
-  values: Row;
-  row?: Row;
-}
-
 /** What one row of the document says under the name of a relation. */
 interface Nested {
   item: Item;
@@ -55,6 +51,16 @@ function turnOf({ item, relation: { near, toParent } }: Nested, verb: string): T
   return !makesLink && near !== 'id' && near in item.values ? 'old link' : 'after';
 }
 
+/** What the caller may do, beyond writing to every table. */
+export interface Grants {
+  restore: boolean;
+  writeToViews: boolean;
+}
+
+/** Whether the write has to tell a table's rows apart. */
+const needsIds = (action: string, { [action]: input, by, skipExisting, returning, cascade }: Row) =>
+  action === 'add' ? skipExisting : action === 'fixOrAdd' || Array.isArray(input) || by || returning || cascade;
+
 /** What the language says a document that writes does. */
 export class Writer {
   private readonly schema: Schema;
@@ -63,7 +69,7 @@ export class Writer {
 
   constructor(
     private readonly store: Store,
-    private readonly mayRestore: boolean,
+    private readonly grants: Grants,
   ) {
     this.schema = store.schema;
   }
@@ -88,8 +94,14 @@ export class Writer {
     const input = operation[action];
     const { key, bin } = this.schema[table];
     if (['add', 'fix', 'fixOrAdd'].includes(action)) this.checkForm(table, input);
-    if ((action === 'trash' || action === 'restore') && !bin) {
+    this.checkWritable(table);
+    if (((action === 'trash' || action === 'restore') && !bin) || (!key.length && needsIds(action, operation))) {
       store.faults.add('unsupported');
+      return [];
+    }
+    const matchKey = keyNamed(this.schema[table], by);
+    if (!matchKey) {
+      store.faults.add('invalid_document');
       return [];
     }
     const answer = (rows: Row[]) => {
@@ -100,29 +112,14 @@ export class Writer {
     };
 
     if (action === 'add') {
-      const taken = operation.skipExisting ? [...store.data[table]] : [];
-      const isTaken = (row: Row) =>
-        taken.some((other) => (by ?? key).every((name) => (row[name] ?? null) !== null && other[name] === row[name]));
-      return answer(
-        this.add(
-          table,
-          [input].flat().filter((row) => !operation.skipExisting || (!isTaken(row) && taken.push(row))),
-        ),
-      );
+      const rows = [input].flat();
+      return answer(this.add(table, operation.skipExisting ? withoutTaken(store, table, matchKey, rows) : rows));
     }
     if (action === 'fix' && by) {
-      const live = store.reader.matching(table, {});
-      const items = [input]
-        .flat()
-        .map((values) => ({ values, row: live.find((row) => by.every((name) => row[name] === values[name])) }));
-      return answer(
-        this.save(
-          table,
-          items.filter(({ row }) => row),
-        ),
-      );
+      const isLive = ({ row }: Item) => row && !isTrashed(this.schema[table], row);
+      return answer(this.save(table, matchRows(store, table, matchKey, [input].flat()).filter(isLive)));
     }
-    if (action === 'fixOrAdd') return answer(this.upsert(table, [input].flat(), by ?? key));
+    if (action === 'fixOrAdd') return answer(this.upsert(table, [input].flat(), matchKey));
     if (action === 'fix' && (Array.isArray(input) || key[0] in input)) {
       if (asksForNewKey(key, input, operation.where)) store.faults.add('invalid_document');
       return answer(this.fix(table, [input].flat(), store.reader.matching(table, { where: operation.where })));
@@ -160,6 +157,10 @@ export class Writer {
     );
   }
 
+  private checkWritable(table: string) {
+    if (this.schema[table].isView && !this.grants.writeToViews) this.store.faults.add('unsupported');
+  }
+
   /** What is refused before the gateway knows whether any row would get it. */
   private checkForm(table: string, rows: Row | Row[]) {
     const { faults, risks } = this.store;
@@ -168,6 +169,8 @@ export class Writer {
         if (required && values[name] === null && name !== 'id') risks.add('invalid_value');
       }
       for (const { relation, actions } of this.nestedIn(table, values)) {
+        this.checkWritable(relation.table);
+        if (!this.schema[table].key.length) faults.add('unsupported');
         const listed = Object.values(actions).some(Array.isArray);
         if (relation.hidesJunction && !relation.many && listed) faults.add('ambiguous_relation');
         if (actions.set === null && relation.toParent && this.schema[table].columns[relation.near].required)
@@ -196,18 +199,10 @@ export class Writer {
     );
   }
 
-  private upsert(table: string, rows: Row[], by: string[]) {
-    const { store } = this;
+  private upsert(table: string, rows: Row[], key: OtherKey) {
     for (const row of rows) if (row.id === null) delete row.id;
-    const named = rows.filter((row) => by.every((name) => name in row));
-    if (new Set(named.map((row) => JSON.stringify(by.map((name) => row[name])))).size < named.length) {
-      store.faults.add('repeated_id');
-    }
-    const items = rows.map((values) => {
-      const row = store.data[table].find((row) => by.every((name) => row[name] === values[name]));
-      if (row && isTrashed(this.schema[table], row)) store.faults.add('conflict');
-      return { values, row };
-    });
+    const items = matchRows(this.store, table, key, rows);
+    if (items.some(({ row }) => row && isTrashed(this.schema[table], row))) this.store.faults.add('conflict');
     return this.save(table, items);
   }
 
@@ -323,7 +318,7 @@ export class Writer {
   private pair(junction: string, key: Row) {
     const existing = this.store.find(junction, key);
     if (!existing) this.store.insert(junction, key);
-    else if (this.mayRestore) this.store.restore(junction, [existing]);
+    else if (this.grants.restore) this.store.restore(junction, [existing]);
     else if (isTrashed(this.schema[junction], existing)) this.store.faults.add('conflict');
   }
 }

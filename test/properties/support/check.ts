@@ -9,17 +9,19 @@ const USUAL_CASES = 3000;
 /** A case takes several times as long on a server. */
 const USUAL_CASES_ON_SERVERS = 2000;
 const SEED = Number(process.env.SEED ?? 1);
-const CASES = Number(process.env.CASES ?? (SERVERS.postgres || SERVERS.mysql ? USUAL_CASES_ON_SERVERS : USUAL_CASES));
+const DEFAULT_CASES = SERVERS.postgres || SERVERS.mysql ? USUAL_CASES_ON_SERVERS : USUAL_CASES;
+const CASES = Number(process.env.CASES ?? DEFAULT_CASES);
 const BATCH = process.env.BATCH;
 const MOST_FAILURES = 8;
 
-/** How CASES is shared out, in hundredths. A case runs on every database. */
+/** The cases that each property gets for every hundred of CASES. A case runs on every database. */
 const SHARES = {
   reads: 16,
   shapes: 6,
   pages: 2,
   writes: 14,
   order: 2,
+  keys: 12,
   secrecy: 7,
   confinement: 6,
   values: 5,
@@ -58,6 +60,8 @@ interface Property<Case> {
   /** Guards against a generator that has gone blunt: the least share of telling cases, and what they must cover. */
   telling: number;
   features: string[];
+  /** Features that the shorter run on servers must cover too. */
+  inEveryRun?: string[];
 }
 
 async function runBatch<Case>(batch: Batch<Case>, seed: number, numRuns: number, seen: Map<string, number>) {
@@ -80,7 +84,10 @@ async function runBatch<Case>(batch: Batch<Case>, seed: number, numRuns: number,
   return `${cause}\ncase: ${fc.stringify(result.counterexample![0])}\n${batch.setting ?? ''}`;
 }
 
-export function property<Case>(title: string, { share, batchSize, prepare, telling, features }: Property<Case>) {
+export function property<Case>(
+  title: string,
+  { share, batchSize, prepare, telling, features, inEveryRun = [] }: Property<Case>,
+) {
   const total = Math.ceil((CASES * SHARES[share]) / 100);
   const check = async () => {
     const seen = new Map<string, number>();
@@ -99,9 +106,12 @@ export function property<Case>(title: string, { share, batchSize, prepare, telli
     const summary =
       `${share}: SEED=${SEED} CASES=${CASES}, ${count('(cases)')} cases, ${count('(telling)')} telling, ` +
       `${failures.length} failed; rarest: ${rarest.map((feature) => `${feature} ${count(feature)}`).join(', ')}`;
-    if (process.env.SEED) process.stderr.write(`${summary}\n`);
+    const counts = inEveryRun.map((feature) => `\n  ${feature}: ${count(feature)}`).join('');
+    if (process.env.SEED) process.stderr.write(`${summary}${counts}\n`);
     if (failures.length) throw new Error([summary, ...failures].join('\n\n'));
-    if (CASES < USUAL_CASES || BATCH) return;
+    if (CASES < DEFAULT_CASES || BATCH) return;
+    expect(inEveryRun.filter((feature) => !count(feature))).toEqual([]);
+    if (CASES < USUAL_CASES) return;
     expect(count('(telling)') / total).toBeGreaterThan(telling);
     expect(features.filter((feature) => !count(feature))).toEqual([]);
   };

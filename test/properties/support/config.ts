@@ -33,13 +33,14 @@ function settingsOf(column: Column, isSpeltAsText: boolean) {
 
 export function configOf(schema: Schema, engine: Engine = 'sqlite'): Config {
   const tables = Object.entries(schema).map(([own, table]) => {
-    const { bin, columns, cascade, sealed, unlink, stamps, relations, hasOneSpelling, hasReferences } = table;
+    const { bin, columns, cascade, sealed, unlink, stamps, relations, hasOneSpelling, hasReferences, isView } = table;
     const declared = Object.entries(relations)
       .map(([name, relation]) => [name, declarationOf(schema, own, name, relation)])
       .filter(([, declaration]) => declaration);
-    const trash = bin && columns[bin].kind === 'boolean' ? { column: bin } : { cascade, sealed, unlink };
+    const trash =
+      bin && (columns[bin].kind === 'boolean' || columns[bin].required) ? { column: bin } : { cascade, sealed, unlink };
     const references = referencesOf(schema)
-      .filter(({ from, refers }) => hasReferences && from === own && refers.rule === 'declared')
+      .filter(({ from, refers }) => from === own && (isView || (hasReferences && refers.rule === 'declared')))
       .map(({ name, refers }) => [name, `${refers.table}.${refers.column}`]);
     const settings = Object.entries(columns)
       .map(([name, column]) => [name, settingsOf(column, engine === 'sqlite' && hasOneSpelling === true)])
@@ -47,6 +48,7 @@ export function configOf(schema: Schema, engine: Engine = 'sqlite'): Config {
     return [
       own,
       {
+        key: isView ? table.key : undefined,
         columns: Object.fromEntries(settings),
         relations: Object.fromEntries(declared),
         references: Object.fromEntries(references),

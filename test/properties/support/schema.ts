@@ -42,10 +42,25 @@ export interface Relation {
   special?: 'array' | 'polymorphic' | 'json' | 'match';
 }
 
+/** A unique key beside those of single plain columns. */
+export interface OtherKey {
+  columns: string[];
+  /** The column that it holds in lower case. */
+  lowered?: string;
+  /** The column in which null is a value like any other, and how PostgreSQL is told. */
+  equalNulls?: { column: string; by: 'coalesce' | 'clause' };
+  /** How it keeps to the live rows: by a `where`, or by having the trash column as its last part. */
+  amongLive?: 'where' | 'column';
+}
+
 export interface Table {
+  /** Empty if the rows have no id. */
   key: string[];
   /** The key is only unique and never null. The table has no primary one. */
   keyStandsIn?: boolean;
+  otherKeys?: OtherKey[];
+  /** A view of a table that holds the rows and has the constraints. The configuration gives its key. */
+  isView?: boolean;
   columns: Record<string, Column>;
   relations: Record<string, Relation>;
   bin?: string;
@@ -81,10 +96,11 @@ export const STEP: Table = {
 };
 
 export const hasGeneratedId = (table: Table) => 'mark' in table.columns;
-export const idOf = (table: Table, row: Row) =>
-  table.key.length === 1 ? row[table.key[0]] : Object.fromEntries(table.key.map((name) => [name, row[name]]));
+export const partOf = (row: Row, names: string[]): Row => Object.fromEntries(names.map((name) => [name, row[name]]));
+export const idOf = ({ key }: Table, row: Row) => (key.length > 1 ? partOf(row, key) : key.length ? row[key[0]] : null);
 export const keyOf = (table: Table, id: any): Row => (table.key.length === 1 ? { [table.key[0]]: id } : id);
-export const hasKey = (table: Table, row: Row, key: Row) => table.key.every((name) => row[name] === key[name]);
+export const hasKey = (table: Table, row: Row, key: Row) =>
+  table.key.length > 0 && table.key.every((name) => row[name] === key[name]);
 export const isUnique = (table: Table, name: string) => table.columns[name].unique || String(table.key) === name;
 
 export const isUnixTime = ({ held }: Column) => held === 'seconds' || held === 'milliseconds';

@@ -6,6 +6,7 @@ import {
   FIRST_GENERATED,
   hasGeneratedId,
   NOW,
+  type OtherKey,
   type Schema,
   type Table,
   YEAR_ONE,
@@ -39,6 +40,45 @@ function withCaseless(engine: Engine, { columns }: Table, index: string[]) {
   return isText && engine === 'sqlite' ? [index, `${index} collate nocase`] : [index];
 }
 
+/** The table that holds the rows. */
+export const storeOf = (schema: Schema, name: string) => (schema[name].isView ? `${name}_rows` : name);
+
+function createView(engine: Engine, name: string, rows: string, { columns, key }: Table) {
+  const view = `create view ${name} as select * from ${rows}`;
+  if (engine !== 'sqlite') return [view];
+  const names = Object.keys(columns);
+  const [values, isOld] = [names.map((it) => `new.${it}`), key.map((it) => `${it} = old.${it}`).join(' and ')];
+  const bodies = {
+    insert: `insert into ${rows} values (${values})`,
+    update: `update ${rows} set (${names}) = (${values}) where ${isOld}`,
+    delete: `delete from ${rows} where ${isOld}`,
+  };
+  const triggers = Object.entries(bodies).map(
+    ([event, body]) => `create trigger ${name}_${event} instead of ${event} on ${name} begin ${body}; end`,
+  );
+  return [view, ...triggers];
+}
+
+function createOtherKey(engine: Engine, name: string, { columns, bin }: Table, key: OtherKey, at: number) {
+  const { lowered, equalNulls, amongLive } = key;
+  const hasClause = engine === 'postgres' && equalNulls?.by === 'clause';
+  const parts = key.columns.map((column) => {
+    if (column === lowered) return `lower(${column})`;
+    // No row has that number.
+    return column === equalNulls?.column && !hasClause ? `coalesce(${column}, -999)` : column;
+  });
+  return [
+    `create unique index ${name}_key${at} on ${name} (${amongLive === 'column' ? [...parts, bin] : parts})`,
+    ...(hasClause ? ['nulls not distinct'] : []),
+    ...(amongLive === 'where' ? [columns[bin!].kind === 'boolean' ? `where not ${bin}` : `where ${bin} is null`] : []),
+  ].join(' ');
+}
+
+export const dropTables = (schema: Schema) =>
+  Object.entries(schema)
+    .toReversed()
+    .flatMap(([name, { isView }]) => [...(isView ? [`drop view ${name}`] : []), `drop table ${storeOf(schema, name)}`]);
+
 export function createTables(engine: Engine, schema: Schema) {
   const types = {
     integer: 'int',
@@ -68,13 +108,18 @@ export function createTables(engine: Engine, schema: Schema) {
     const generated = hasGeneratedId(table);
     const parts = [
       ...columns.map(([name, column]) => (generated && name === 'id' ? 'id {id}' : declare(name, column))),
-      ...(generated ? [] : [`${table.keyStandsIn ? 'unique' : 'primary key'} (${table.key})`]),
+      ...(generated || !table.key.length ? [] : [`${table.keyStandsIn ? 'unique' : 'primary key'} (${table.key})`]),
       ...columns.flatMap(([name, column]) => constrain(name, column)),
     ];
-    const { indexes = [] } = table;
+    const { indexes = [], otherKeys = [] } = table;
     if (engine === 'mysql') parts.push(...indexes.map((index) => `index (${index})`));
     const later = engine === 'mysql' ? [] : indexes.flatMap((index) => withCaseless(engine, table, index));
-    const creations = later.map((index, at) => `; create index ${name}_${at} on ${name} (${index})`);
-    return `create table ${name} (${parts})${generated ? startIds[engine](name) : ''}${creations.join('')}`;
+    const store = storeOf(schema, name);
+    return [
+      `create table ${store} (${parts})${generated ? startIds[engine](store) : ''}`,
+      ...later.map((index, at) => `create index ${name}_${at} on ${store} (${index})`),
+      ...otherKeys.map((key, at) => createOtherKey(engine, store, table, key, at)),
+      ...(table.isView ? createView(engine, name, store, table) : []),
+    ].join('; ');
   });
 }

@@ -11,7 +11,7 @@ import { ENGINES } from '../../support/engines.js';
 import { refused } from './compare.js';
 import { configOf } from './config.js';
 import { type Column, type Data, referencesOf, type Schema, YEAR_ONE } from './schema.js';
-import { createTables, literal, MILLISECONDS_IN } from './set-up.js';
+import { createTables, dropTables, literal, MILLISECONDS_IN, storeOf } from './set-up.js';
 
 export type Outcome = { answer: any; error?: undefined } | { answer?: undefined; error: CosmicError };
 
@@ -81,8 +81,7 @@ export class World {
   async build(schema: Schema, config: Config = {}) {
     const { engine, options } = this;
     await this.pipeline?.close();
-    const drops = this.tables.toReversed().map(({ name }) => `drop table ${name}`);
-    const parts = [LOADER_SETTINGS[engine], ...drops, ...createTables(engine, schema)];
+    const parts = [LOADER_SETTINGS[engine], ...dropTables(this.schema), ...createTables(engine, schema)];
     await this.db.run([...parts, options.search && SEARCH_INDEX[engine]].filter(Boolean).join(';'));
     this.schema = schema;
     const settings = { ...configOf(schema, engine), ...config, database: this.db.url };
@@ -102,12 +101,12 @@ export class World {
       const tuples = data[name].map(
         (row, index) => `(${columns.map(([name, column]) => literal(engine, row[name], column, turnOf(index)))})`,
       );
-      return [name, tuples.length ? `insert into ${name} values ${tuples};` : ''];
+      return [name, tuples.length ? `insert into ${storeOf(schema, name)} values ${tuples};` : ''];
     });
     this.loaded = { data, inserts: Object.fromEntries(inserts), prints: {} };
     await this.refill(Object.keys(schema));
     for (const { name, print } of await this.contents()) this.loaded.prints[name] = print;
-    if (engine === 'postgres') await this.db.run(`vacuum analyze ${Object.keys(schema)}`);
+    if (engine === 'postgres') await this.db.run(`vacuum analyze ${tables.map(({ name }) => storeOf(schema, name))}`);
   }
 
   private async refill(changed: string[]) {
@@ -116,7 +115,7 @@ export class World {
     if (this.engine === 'postgres')
       for (const { from, refers } of referencesOf(this.schema)) if (names.has(refers.table)) names.add(from);
     const inOrder = Object.keys(this.schema).filter((name) => names.has(name));
-    const deletes = inOrder.toReversed().map((name) => `delete from ${name};`);
+    const deletes = inOrder.toReversed().map((name) => `delete from ${storeOf(this.schema, name)};`);
     await this.db.run(['begin;', ...deletes, ...inOrder.map((name) => this.loaded.inserts[name]), 'commit'].join(''));
   }
 
@@ -132,7 +131,7 @@ export class World {
           : // Without substr(), MariaDB would take a JSON column's text for JSON again.
             `substr(cast(${column} as ${text}), 1)`,
       );
-      return `select '${name}' as source, cast(${list}(${cells}) as ${text}) as cells from ${name}`;
+      return `select '${name}' as source, cast(${list}(${cells}) as ${text}) as cells from ${storeOf(this.schema, name)}`;
     });
     const found = await this.db.rows(selects.join(' union all '));
     return tables.map((table) => {
