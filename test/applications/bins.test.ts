@@ -178,6 +178,12 @@ describe.each(ENGINES)('on %s', (engine) => {
     });
   });
 
+  test('a link runs before an add beside it, also while the seal of a moved row has yet to be checked', async () => {
+    const board = await open(BOARD, tablesWith(true));
+    const fix = { id: 4, project_id: 1, note: { link: [90], add: { id: 90 } } };
+    expect(await board.refusal({ task: { fix } })).toMatchObject({ message: 'There is no such row to link.' });
+  });
+
   test('a sealed project takes no live row at any depth', async () => {
     const { run, refusal } = await open(BOARD, tablesWith(true));
     await run({ project: { trash: [1] } });

@@ -153,6 +153,5 @@ export async function saveRows(run: WriteRun, saving: SavePlan, items: readonly 
   const moved = items.filter(
     ({ before, values }) => !before || seal.some(({ by }) => by.some((column) => values.has(column))),
   );
-  // After the rule, so that a row which the role may not write tells nothing of its parent.
-  if (moved.length) run.waitingChecks.push(() => checkSeal(run, seal, moved));
+  if (moved.length) run.waitingSeals.push(() => checkSeal(run, seal, moved));
 }

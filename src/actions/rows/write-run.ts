@@ -15,7 +15,9 @@ export interface WriteRun extends Run {
    * Checks of new rows against the role's rule. They wait, since a row may meet its rule only through its nested rows.
    */
   readonly waitingChecks: (() => Promise<void>)[];
-  /** Links of existing rows, which wait for those checks. The other new rows are then in, whatever their order. */
+  /** Checks of seals. They follow the rules', so that a row which the role may not write tells nothing of its parent. */
+  readonly waitingSeals: (() => Promise<void>)[];
+  /** Links of existing rows, which wait for the checks of rules. The other new rows are then in, whatever their order. */
   readonly waitingLinks: (() => Promise<void>)[];
   /** The values that are refused unless they equal the stored ones, and have not been found to. */
   readonly doubts: Set<SentBack>;
@@ -28,16 +30,18 @@ export function startWrite(run: Run, { action, answer, bindings, searchBin, doub
     path: [...answer.path, action],
     searchBin,
     waitingChecks: [],
+    waitingSeals: [],
     waitingLinks: [],
     doubts: new Set(doubts),
   };
 }
 
 /** Called before any existing row changes, so that a new row that breaks its rule cannot be what gives access to it. */
-export async function runWhatWaits({ waitingChecks, waitingLinks }: WriteRun): Promise<void> {
+export async function runWhatWaits({ waitingChecks, waitingSeals, waitingLinks }: WriteRun): Promise<void> {
+  const queues = [waitingChecks, waitingSeals, waitingLinks];
   // A link may leave a check of its own.
-  while (waitingChecks.length || waitingLinks.length)
-    for (const work of [...waitingChecks.splice(0), ...waitingLinks.splice(0)]) await work();
+  while (queues.some((queue) => queue.length))
+    for (const work of queues.flatMap((queue) => queue.splice(0))) await work();
 }
 
 /** After an error has ended the transaction: begins another as the same caller, to look for the cause. */
