@@ -390,7 +390,8 @@ export class WriteGenerator {
       if (isNeeded || (column === 'code' && dice.chance(0.9))) row[column] ??= this.cell(name, column, false);
     }
     if (hasGeneratedId(table) && !withId) row.mark = ++this.serial;
-    else if ('id' in table.columns) row.id = dice.chance(0.03) ? this.anyId(name) : this.fresh(name, 'id');
+    else if ('id' in table.columns)
+      row.id = dice.chance(0.03) ? keyOf(table, this.anyId(name)).id : this.fresh(name, 'id');
     for (const column of filled) delete row[column];
     return this.withNested(name, row, { depth, filled });
   }

@@ -19,11 +19,12 @@ function findBy({ schema, data, met }: Store, table: string, key: OtherKey, valu
 }
 
 /** For `fix` and `fixOrAdd`. What finds a row is not written to it, so the row keeps its own spelling. */
-export function matchRows(store: Store, table: string, key: OtherKey, rows: Row[]): Item[] {
+export function matchRows(store: Store, table: string, key: OtherKey, rows: Row[], among: 'live' | 'all'): Item[] {
   const items = rows.map((values) => {
     if (key.columns.some((name) => values[name] === null && name !== key.equalNulls?.column))
       store.faults.add('invalid_value');
-    const row = findBy(store, table, key, values);
+    const found = findBy(store, table, key, values);
+    const row = found && among === 'live' && isTrashed(store.schema[table], found) ? undefined : found;
     return { values: { ...values, ...(row && partOf(row, key.columns)) }, row };
   });
   const named = items.flatMap(({ values, row }) => {

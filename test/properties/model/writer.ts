@@ -3,7 +3,9 @@ import { type Item, matchRows, withoutTaken } from './matching.js';
 import { keyNamed } from './other-keys.js';
 import type { Store } from './store.js';
 
-const NESTED_ORDER = ['fix', 'set', 'unlink', 'trash', 'remove', 'link', 'add'];
+/** The order of the verbs in a row to fix, and in one that is or may be new. */
+const IN_FIX = ['fix', 'set', 'unlink', 'trash', 'remove', 'link', 'add'];
+const IN_ADD = ['set', 'add', 'link'];
 const ACTIONS = ['add', 'fix', 'fixOrAdd', 'trash', 'restore', 'remove'];
 
 function resolve(value: any, results: Row): any {
@@ -116,8 +118,13 @@ export class Writer {
       return answer(this.add(table, operation.skipExisting ? withoutTaken(store, table, matchKey, rows) : rows));
     }
     if (action === 'fix' && by) {
-      const isLive = ({ row }: Item) => row && !isTrashed(this.schema[table], row);
-      return answer(this.save(table, matchRows(store, table, matchKey, [input].flat()).filter(isLive)));
+      const items = matchRows(store, table, matchKey, [input].flat(), 'live');
+      return answer(
+        this.save(
+          table,
+          items.filter(({ row }) => row),
+        ),
+      );
     }
     if (action === 'fixOrAdd') return answer(this.upsert(table, [input].flat(), matchKey));
     if (action === 'fix' && (Array.isArray(input) || key[0] in input)) {
@@ -184,6 +191,7 @@ export class Writer {
     return this.save(
       table,
       rows.map((values) => ({ values })),
+      IN_ADD,
     );
   }
 
@@ -201,12 +209,12 @@ export class Writer {
 
   private upsert(table: string, rows: Row[], key: OtherKey) {
     for (const row of rows) if (row.id === null) delete row.id;
-    const items = matchRows(this.store, table, key, rows);
+    const items = matchRows(this.store, table, key, rows, 'all');
     if (items.some(({ row }) => row && isTrashed(this.schema[table], row))) this.store.faults.add('conflict');
-    return this.save(table, items);
+    return this.save(table, items, IN_ADD);
   }
 
-  private save(table: string, given: Item[]) {
+  private save(table: string, given: Item[], verbs = IN_FIX) {
     const { store } = this;
     const items = given.map(({ values, row }) => ({ values: { ...values }, row }));
     const nested = items.flatMap((item) =>
@@ -218,7 +226,7 @@ export class Writer {
         links: item.row && relation.through ? store.reader.junctionRows(relation, item.row) : [],
       })),
     );
-    const steps = NESTED_ORDER.flatMap((verb) =>
+    const steps = verbs.flatMap((verb) =>
       nested
         .filter(({ actions }) => verb in actions)
         .map((write) => ({
@@ -296,8 +304,6 @@ export class Writer {
       return () => {
         const rows = this.pick(table, input, store.reader.matching(table, {}));
         if (rows.length < input.length) store.faults.add('conflict');
-        // The order among relations is open, so the link may find a row that is added under another name.
-        if (rows.length < input.length && this.schema[table].key.includes(far)) store.risks.add('invalid_document');
         rows.forEach(link);
       };
     }

@@ -97,7 +97,8 @@ export class World {
     if (schema !== this.schema) await this.build(schema, config);
     const { tables, engine } = this;
     const inserts = tables.map(({ name, columns }) => {
-      const turnOf = (index: number) => (schema[name].hasOneSpelling ? 0 : index);
+      // A unique key would take each spelling of a time for another value.
+      const turnOf = (index: number) => (schema[name].hasOneSpelling || schema[name].otherKeys ? 0 : index);
       const tuples = data[name].map(
         (row, index) => `(${columns.map(([name, column]) => literal(engine, row[name], column, turnOf(index)))})`,
       );
