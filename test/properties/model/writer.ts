@@ -99,6 +99,8 @@ export class Writer {
     this.checkWritable(table);
     if (((action === 'trash' || action === 'restore') && !bin) || (!key.length && needsIds(action, operation))) {
       store.faults.add('unsupported');
+      // A table without a key has its condition looked at before its `returning`.
+      if (returning && !key.length && mayBeVacuous(operation.where ?? {})) store.risks.add('unsafe_write');
       return [];
     }
     const matchKey = keyNamed(this.schema[table], by);
