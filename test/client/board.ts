@@ -30,7 +30,7 @@ const TABLES = `
   insert into note (subject_type, subject_id, steps, tag_ids)
     values ('Task', 1, '[{"title": "one", "done": true}, {"done": true}]', '[1, 2]'), ('Tag', 2, null, null), (null, null, null, null);
   insert into sample (big, price, ratio, flag, day, facts, bytes)
-    values (9007199254740993, 1.5, 0.5, true, '2018-06-23', '{"a": [1]}', 'abc'), (1, 2, null, false, null, null, null);
+    values (9007199254740993, 1.5, 0.5, true, '2018-06-23', '{"a": [1], "nothing": null}', 'abc'), (1, 2, null, false, null, null, null);
 `;
 
 const OWN = {
@@ -46,13 +46,14 @@ const OWN = {
     create function tasks_in(state int) returns table (id int, name text) stable language sql
       as 'select id, name::text from task where state_id = state';
     create function namesakes(tag) returns setof state stable language sql as 'select * from state where name = $1.label';
+    create function namesake(tag) returns state stable language sql as 'select * from state where name = $1.label';
     create function doubled(n int) returns int immutable language sql as 'select n * 2';`,
 };
 
 export const boardSql = (engine: Engine) => TABLES + OWN[engine];
 
 export const boardConfig = (engine: Engine): Config => ({
-  ...(engine === 'postgres' && { functions: ['tasks_in', 'doubled', 'namesakes'] }),
+  ...(engine === 'postgres' && { functions: ['tasks_in', 'doubled', 'namesakes', 'namesake'] }),
   tables: {
     task: { relations: { weather: { kind: 'remote', resolver: 'weather', key: 'id' } } },
     tag: { computed: { shout: { uppercase: 'label' } } },

@@ -215,6 +215,10 @@ const program = compile({
         { [name]: { where: { [name]: name }, with: { [`${name}!`]: { include: ['id'], where: { id: 1 } } } } },
         `{ id: number; ${sourceOf(name)}: ${sourceOf(name)}; ${sourceOf(`${name}!`)}: { id: number } }[]`,
       ),
+      answers(
+        { [name]: { include: [`${name}!.${name}`], where: { [`${name}!.id`]: 1 } } },
+        `{ ${sourceOf(name)}: ${sourceOf(name)} | null }[]`,
+      ),
       answers({ [name]: { add: { id: 1 } } }, 'number[]'),
       answers({ [`@${name}`]: { where: { [name]: name } } }, 'unknown'),
     ]),

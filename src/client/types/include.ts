@@ -3,7 +3,7 @@ import type { AggregateName, AGGREGATES } from '../../language/aggregates.js';
 import type { At, Exact, List } from './literal.js';
 import type { ExpressionName, FunctionOf } from './outputs.js';
 import type { ColumnsOfKind, PathOrSteps, PathTo } from './path.js';
-import type { AnySchema, Kind, MayAggregate, PlainRelations, RelatedTable, Table } from './schema.js';
+import type { AnySchema, Kind, MayAggregate, PlainRelations, RelatedTable, ScalarKind, Table } from './schema.js';
 import type { Filter } from './where.js';
 
 interface Subjects {
@@ -15,7 +15,9 @@ interface Subjects {
 type Argument<S extends AnySchema, T extends Table, Wanted, V> =
   PathTo<S, T, V, Wanted> | (V extends object ? Exact<V, Call<S, T, V>> : never);
 
-type Constant<Wanted> = Kind extends Wanted ? NonNullable<unknown> | null : number | bigint | string | null;
+type Constant<Wanted> = Kind extends Wanted
+  ? NonNullable<unknown> | null
+  : number | bigint | string | null | ('boolean' extends Wanted ? boolean : never);
 
 type Operand<S extends AnySchema, T extends Table, Wanted, V> =
   | number
@@ -45,7 +47,7 @@ type Expressions<S extends AnySchema, T extends Table, V> = {
     S,
     T,
     Name,
-    Name extends 'coalesce' | 'concat' ? Kind : Subjects['number'],
+    Name extends 'coalesce' ? Kind : Name extends 'concat' ? ScalarKind : Subjects['number'],
     At<V, Name>
   >;
 };

@@ -62,11 +62,16 @@ type Operand<S extends AnySchema, T extends Table, V> = V extends number | bigin
     ? Constant<Value>
     : Evaluated<S, T, V>;
 
-/** Null only if every operand may be. The kind is the first one's. */
+/** Beside an array, a constant list is one more array of that type. */
+type Deciding<Each> = 'array' extends At<Each, 'kind'> ? Extract<Each, { kind: 'array' }> : Each;
+
+/** Null only if every operand may be. The kind is the first one's, unless JSON is among them. */
 type Coalesced<S extends AnySchema, T extends Table, Operands, Each = Operand<S, T, ItemOf<Operands>>> = Output<
   string,
-  At<Operand<S, T, Operands extends readonly [infer First, ...unknown[]] ? First : ItemOf<Operands>>, 'kind'>,
-  NonNullable<At<Each, 'value'>> | ([SureOperands<S, T, Operands>] extends [never] ? null : never)
+  [Extract<Deciding<Each>, { kind: 'json' | 'inner' }>] extends [never]
+    ? At<Operand<S, T, Operands extends readonly [infer First, ...unknown[]] ? First : ItemOf<Operands>>, 'kind'>
+    : 'inner',
+  NonNullable<At<Deciding<Each>, 'value'>> | ([SureOperands<S, T, Operands>] extends [never] ? null : never)
 >;
 
 type SureOperands<S extends AnySchema, T extends Table, Operands> = Operands extends readonly [
@@ -107,7 +112,7 @@ type Evaluated<S extends AnySchema, T extends Table, V> = unknown extends V
   : V extends '*'
     ? Output<V, 'integer', number>
     : V extends string | List
-      ? Reached<S, T, V> & { name: LastStep<T, V> }
+      ? Reached<S, T, V> & { name: LastStep<S, T, V> }
       : V extends { searchRank: true }
         ? Output<'searchRank', 'float', number>
         : V extends object

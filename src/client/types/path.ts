@@ -1,7 +1,17 @@
 // Paths such as `shop.city.name` and `meta.sizes.0`. Cyclic relations have paths without end, so none is listed in
 // advance: each one that was written is followed step by step.
 import type { KeysOf, List } from './literal.js';
-import type { AnySchema, ColumnNamed, Kind, Nameable, NamesOf, RelatedTable, Table, Typed } from './schema.js';
+import type {
+  AnySchema,
+  ColumnNamed,
+  Kind,
+  Nameable,
+  NamesOf,
+  PlainRelations,
+  RelatedTable,
+  Table,
+  Typed,
+} from './schema.js';
 
 /** The same as the generated module's, which imports nothing. */
 export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
@@ -12,8 +22,9 @@ export type ColumnsOfKind<T extends Table, Wanted> = Kind extends Wanted
   ? Nameable<T>
   : Extract<NamesOf<T['columns'], { kind: Wanted }>, Nameable<T>>;
 
-type ToOne<T extends Table> = NamesOf<T['relations'], { kind: 'columns'; many: false }>;
 type Containers<T extends Table> = ColumnsOfKind<T, 'json' | 'array'>;
+/** Of a column and a relation with one name, the column wins if it has an inside. */
+type ToOne<T extends Table> = Exclude<PlainRelations<T, false>, Containers<T>>;
 
 /** The names that a further step may follow. */
 export type Passable<T extends Table> = (ToOne<T> | Containers<T>) & string;
@@ -28,8 +39,26 @@ type Joined<Steps> = Steps extends readonly [infer Step extends string, ...infer
     : `${Step}.${Joined<Rest>}`
   : never;
 
-/** A column whose own name holds a dot wins over a path. */
-type StepsOf<T extends Table, Path> = Path extends List ? Path : Path extends Nameable<T> ? [Path] : Split<Path>;
+type Starting<Names, Path> = Names extends string ? (Path extends `${Names}.${string}` ? Names : never) : never;
+
+type Longest<Names, All = Names> = Names extends string
+  ? [Extract<All, `${Names}.${string}`>] extends [never]
+    ? Names
+    : never
+  : never;
+
+/** A name may hold dots itself, as a table's in another schema does. The longest one that fits is the step. */
+type StepsOf<S extends AnySchema, T extends Table, Path> = Path extends List
+  ? Path
+  : Path extends Nameable<T>
+    ? [Path]
+    : StepsFrom<S, T, Path, Longest<Starting<Passable<T>, Path>>>;
+
+type StepsFrom<S extends AnySchema, T extends Table, Path, Step> = [Step] extends [never]
+  ? Split<Path>
+  : Path extends `${Step & string}.${infer Rest}`
+    ? [Step, ...(Step extends ToOne<T> ? StepsOf<S, RelatedTable<S, T, Step>, Rest> : Split<Rest>)]
+    : never;
 
 interface Inner {
   kind: 'inner';
@@ -43,14 +72,16 @@ type ElementOf<C extends Typed> = C extends { element: 'json' }
       value: Extract<C['value'], List>[number] | null;
     };
 
-/** What stands at these steps inside a column, or `never`. */
+type Index = number | `${bigint}`;
+
+/** What stands at these steps inside a column, or `never`. An array takes an index for each dimension. */
 type Inside<C extends Typed, Steps> = C extends { kind: 'json' }
   ? Inner
-  : Steps extends readonly [number | `${bigint}`, ...infer Rest]
-    ? Rest extends []
-      ? ElementOf<C>
-      : Extract<ElementOf<C>, Inner>
-    : never;
+  : Steps extends List<Index>
+    ? ElementOf<C>
+    : Steps extends readonly [Index, ...unknown[]]
+      ? Extract<ElementOf<C>, Inner>
+      : never;
 
 type OrNull<C> = C extends Typed ? { [Key in keyof C]: Key extends 'value' ? C[Key] | null : C[Key] } : never;
 
@@ -68,10 +99,10 @@ type Follow<S extends AnySchema, T extends Table, Steps> = Steps extends readonl
 
 /** The type at the end of a name, a path or a list of steps. `never` if a step is wrong. */
 export type Reached<S extends AnySchema, T extends Table, Path> =
-  Path extends Nameable<T> ? ColumnNamed<T, Path> : Extract<Follow<S, T, StepsOf<T, Path>>, Typed>;
+  Path extends Nameable<T> ? ColumnNamed<T, Path> : Extract<Follow<S, T, StepsOf<S, T, Path>>, Typed>;
 
-export type LastStep<T extends Table, Path> =
-  StepsOf<T, Path> extends readonly [...unknown[], infer Last extends string | number] ? `${Last}` : string;
+export type LastStep<S extends AnySchema, T extends Table, Path> =
+  StepsOf<S, T, Path> extends readonly [...unknown[], infer Last extends string | number] ? `${Last}` : string;
 
 /**
  * The steps themselves if they lead to a wanted kind. Otherwise the first wrong one gives way to the names that could
@@ -91,7 +122,7 @@ type Mended<S extends AnySchema, T extends Table, Wanted, Steps> = Steps extends
 
 /** What may stand where `V` was written: a column's name, or a path. */
 export type PathTo<S extends AnySchema, T extends Table, V, Wanted = Kind> =
-  ColumnsOfKind<T, Wanted> | (V extends Dotted ? Joined<Mended<S, T, Wanted, Split<V>>> : never);
+  ColumnsOfKind<T, Wanted> | (V extends Dotted ? Joined<Mended<S, T, Wanted, StepsOf<S, T, V>>> : never);
 
 /** For `column` and `$column`, which also take a list of steps. */
 export type PathOrSteps<S extends AnySchema, T extends Table, V, Wanted = Kind> =
@@ -108,5 +139,5 @@ export interface UnknownPath<Path, Choices> {
 
 /** `Value`, if the key is a column or a sound path. */
 export type UnderPath<S extends AnySchema, T extends Table, Key, Value> = [Reached<S, T, Key>] extends [never]
-  ? UnknownPath<Key, Joined<Mended<S, T, Kind, Split<Key>>>>
+  ? UnknownPath<Key, Joined<Mended<S, T, Kind, StepsOf<S, T, Key>>>>
   : Value;

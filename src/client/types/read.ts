@@ -17,6 +17,7 @@ import type {
   Readable,
   RelatedTable,
   RelationNamed,
+  ScalarKind,
   Table,
   TableNamed,
 } from './schema.js';
@@ -44,7 +45,7 @@ type Search<S extends AnySchema, T extends Table, V> =
       V,
       PlainKeys<typeof SEARCH_KEYS, T> & {
         readonly text: string;
-        readonly in?: List<PathTo<S, T, ItemOf<At<V, 'in'>>>>;
+        readonly in?: List<PathTo<S, T, ItemOf<At<V, 'in'>>, ScalarKind>>;
       } & (T['searchable'] extends true ? unknown : { readonly in: unknown })
     >;
 

@@ -4,6 +4,9 @@ import type { RelationDescription, TableDescription, ValueKind } from '../../des
 /** `inner` is a value inside JSON, which may turn out to be text or a number, and has an order. */
 export type Kind = ValueKind | 'inner';
 
+/** What `concat` and a search can read as text. */
+export type ScalarKind = Exclude<Kind, 'json' | 'array' | 'binary'>;
+
 export interface Typed {
   kind: Kind;
   /** As an answer shows it. */

@@ -151,19 +151,18 @@ export class Grammar {
   }
 
   private readKeys(table: Table): Key[] {
-    const paths = listOf(this.paths.values(table));
     const isAllowed = ({ name }: Key): boolean => name !== 'total' || this.description.aggregates !== false;
     return keysFor(READ_KEYS, table, {
       ...this.outputs(table),
       where: ['{}', () => this.where(table)],
       order: ['{}', () => oneOrList(this.order(table))],
       page: ['{}', () => ({ keys: keysFor(PAGE_KEYS, table, {}).filter(isAllowed) })],
-      groupBy: ['[]', () => paths],
+      groupBy: ['[]', () => listOf(this.paths.values(table))],
       having: ['{}'],
       // Without a full-text index, a search must say where to look.
       search: [
         table.searchable ? '""' : '{}',
-        () => ({ keys: keysFor(SEARCH_KEYS, table, { in: ['[]', () => paths] }) }),
+        () => ({ keys: keysFor(SEARCH_KEYS, table, { in: ['[]', () => listOf(this.paths.values(table, 'scalar'))] }) }),
       ],
     });
   }

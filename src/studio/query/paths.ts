@@ -23,6 +23,7 @@ const SUBJECTS: Record<string, (field: Field) => boolean> = {
   text: kinds('text', 'enum', 'uuid', 'other', 'dynamic', 'inner'),
   moment: kinds('date', 'datetime'),
   number: kinds('integer', 'decimal', 'float', 'dynamic', 'inner'),
+  scalar: (field) => !kinds('json', 'array', 'binary')(field),
   container: isContainer,
   span: isSpan,
   collection: (field) => isContainer(field) || isSpan(field),
@@ -79,23 +80,26 @@ export class Paths {
     };
   }
 
-  private toOne({ relations }: Table): Map<string, Table> {
+  /** Of a column and a relation with one name, the column wins if it has an inside. */
+  private toOne(table: Table): Map<string, Table> {
+    const containers = fieldsOf(table).filter(isContainer);
     return new Map(
-      relations.flatMap((relation) => {
-        const related =
-          relation.kind === 'columns' && !relation.many && this.tables.find(({ name }) => name === relation.table);
+      table.relations.flatMap((relation) => {
+        const isPassable = !relation.many && !containers.some(({ name }) => name === relation.name);
+        const related = isPassable && this.tables.find(({ name }) => name === relation.table);
         return related ? [[relation.name, related] as const] : [];
       }),
     );
   }
 
-  /** Goes through the relations at the start of the text. */
+  /** Goes through the relations at the start of the text. A name may hold dots itself, and the longest one wins. */
   private follow(table: Table, text: string, passed = ''): { table: Table; passed: string; rest: string } {
-    const step = text.split('.', 1)[0] ?? '';
-    const related = step !== text && this.toOne(table).get(step);
-    return related
-      ? this.follow(related, text.slice(step.length + 1), `${passed}${step}.`)
-      : { table, passed, rest: text };
+    const [found] = [...this.toOne(table)]
+      .filter(([name]) => text.startsWith(`${name}.`))
+      .sort(([one], [other]) => other.length - one.length);
+    if (!found) return { table, passed, rest: text };
+    const [step, related] = found;
+    return this.follow(related, text.slice(step.length + 1), `${passed}${step}.`);
   }
 
   private fieldAt(start: Table, path: string): Field | undefined {

@@ -14,7 +14,7 @@ export function startingWith(names: readonly string[]): string[] {
 
 /** The names that a further step may follow. */
 export function firstSteps(table: TableDescription): string[] {
-  const toOne = table.relations.filter(({ kind, many }) => kind === 'columns' && !many);
+  const toOne = table.relations.filter((relation) => relation.table !== undefined && !relation.many);
   return [...toOne, ...nameableColumns(table).filter(isContainer)].map(({ name }) => name);
 }
 

@@ -88,7 +88,10 @@ export const BOARD: Description = {
       { id: 'integer', label: 'text!' },
       {
         computed: [{ name: 'shout', kind: 'text' }],
-        relations: [{ name: 'namesakes', kind: 'function', many: true, table: 'state' }],
+        relations: [
+          { name: 'namesakes', kind: 'function', many: true, table: 'state' },
+          { name: 'namesake', kind: 'function', many: false, table: 'state' },
+        ],
       },
     ),
     table('task_tag', { task_id: 'integer!', tag_id: 'integer!' }, { key: ['task_id', 'tag_id'] }),
@@ -165,6 +168,7 @@ export const ODD_NAMES = [
   'a\nb\u2028c\\',
   'x${y}',
   '2024',
+  'other.schema',
 ];
 
 /** Each odd name is a table, a column, a relation, a label, a query and a parameter. */

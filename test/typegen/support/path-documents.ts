@@ -96,6 +96,11 @@ export const PATH_READS: Valid[] = [
     '{ sure: number; unsure: string | null; title: string; label: string; year: number }[]',
   ],
   [
+    'a value inside JSON, or a constant',
+    { sample: { ...named({ a: { coalesce: ['facts.nothing', 0] } }), order: { a: 'asc' } } },
+    '{ a: NonNullable<Json> }[]',
+  ],
+  [
     'an aggregate of an expression, and an expression of aggregates',
     {
       sample: {
@@ -159,6 +164,13 @@ export const POSTGRES_PATH_READS: Valid[] = [
     { account: { include: [{ column: 'scores.0', as: 'first' }], where: { 'scores.1': ['>', 0], or: { id: 1 } } } },
     '{ first: number | null }[]',
   ],
+  ['an item of a further dimension', { account: { include: ['scores.0.1'] } }, '{ 1: number | null }[]'],
+  [
+    'an array or a constant',
+    { account: named({ all: { coalesce: ['scores', { value: [] }] } }) },
+    '{ all: (number | null)[] }[]',
+  ],
+  ['a path through a function', { tag: { include: ['namesake.name'] } }, '{ name: string | null }[]'],
   [
     'ranges and overlaps',
     {
@@ -237,6 +249,8 @@ export const INCONSISTENT_PATHS: Wrong[] = [
   [{ task: { include: [{ times: ['id', 'state.name'], as: 'n' }] } }, 'state.name'],
   [{ task: { include: [{ times: ['id', 2] }] } }, 'times'],
   [{ task: { include: [{ trim: { concat: ['name'] } }] } }, 'trim'],
+  [{ sample: { include: [{ concat: ['facts.a', 'bytes'], as: 'a' }] } }, 'concat'],
+  [{ sample: { search: { text: 'a', in: ['facts'] } } }, 'facts'],
   [{ sample: { include: [{ year: 'facts.a' }] } }, 'year'],
   [{ sample: { where: { 'facts.a': ['overlaps', [1]] } } }, 'facts.a'],
   [{ sample: { where: { 'facts.a': { $column: 'di' } } } }, 'facts.a'],
