@@ -8,7 +8,7 @@ import type {
 } from '../settings.js';
 import { codecFor } from '../values/codec-for.js';
 import type { ValueContext } from '../values/codec.js';
-import { type ColumnType, isContainer } from '../values/column-type.js';
+import { type ColumnType, isContainer, kindAsStored } from '../values/column-type.js';
 import { INT64_MAX, INT64_MIN } from '../values/numbers.js';
 import {
   type ArrayRelation,
@@ -32,7 +32,7 @@ interface Context {
 
 export function checkJoinable(one: ColumnType, other: ColumnType, path: Path): void {
   if (!canJoin(one, other))
-    throw new SetupError(`A ${one.kind} column cannot be joined with a ${other.kind} column.`, path);
+    throw new SetupError(`A ${kindAsStored(one)} column cannot be joined with a ${kindAsStored(other)} column.`, path);
 }
 
 function arrayRelation(target: Table, pairs: readonly Pair[], path: Path): ArrayRelation {

@@ -6,6 +6,7 @@ import { CosmicError, type Path, quoted } from '../errors.js';
 import type { RelatedRead } from '../language/document.js';
 import { entriesOf } from '../language/json-value.js';
 import { didYouMean } from '../language/suggest.js';
+import { kindAsStored } from '../values/column-type.js';
 import type { Planner } from './planner.js';
 import { invalid, shownColumn, requireGrant, unsupported } from './refusals.js';
 import { hintToChoose, hintToJoin, type RelationPlace } from './relation-hints.js';
@@ -86,7 +87,7 @@ function relationOn(
     const [related, own] = [shownColumn(target, name, place), shownColumn(access, ownName, [...place, 1])];
     if (!canJoin(own.type, related.type))
       throw invalid(
-        `A column of the type ${own.type.kind} cannot be joined with this one of the type ${related.type.kind}.`,
+        `A column of the type ${kindAsStored(own.type)} cannot be joined with this one of the type ${kindAsStored(related.type)}.`,
         place,
       );
     return { own, related };

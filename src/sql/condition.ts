@@ -125,6 +125,14 @@ function membership(rendering: Rendering, { subject, input, isLong }: Of<'in'>):
   return orAsRead(rendering, subject, read, listed, isListed);
 }
 
+/** The collation decides which letters have a lower case, so the value takes the column's. */
+function samenessInLowerCase(rendering: Rendering, { left, right }: Of<'sameInLowerCase'>): Sql {
+  const [column, value] = [typed(rendering, left), typed(rendering, right)];
+  const collated = column.type.collation ? rendering.syntax.inOneCollation?.(column, value) : undefined;
+  const [one, other] = collated ?? [column.sql, value.sql];
+  return sql`lower(${one}) = lower(${other})`;
+}
+
 const ownNullTest = (rendering: Rendering, of: Expression): Sql | undefined =>
   rendering.syntax.isNull?.({ ...typed(rendering, of), nullable: isNullable(of) });
 
@@ -206,7 +214,7 @@ export function conditionSql(rendering: Rendering, condition: Condition): Sql {
     case 'same':
       return sameness(rendering, condition);
     case 'sameInLowerCase':
-      return sql`lower(${expressionSql(rendering, condition.left)}) = lower(${expressionSql(rendering, condition.right)})`;
+      return samenessInLowerCase(rendering, condition);
     case 'in':
       return membership(rendering, condition);
     case 'pattern': {

@@ -81,6 +81,10 @@ export const DYNAMIC: ColumnType = { kind: 'dynamic' };
 /** The type in which values travel to and from the database. */
 export const heldType = (type: ColumnType): ColumnType => type.held ?? type;
 
+/** For a message in which the kind alone would not tell two columns apart. */
+export const kindAsStored = ({ kind, held, stored }: ColumnType): string =>
+  held ? `${kind} (stored as ${stored ?? held.kind})` : kind;
+
 export const isNumeric = ({ kind }: ColumnType): boolean =>
   kind === 'integer' || kind === 'decimal' || kind === 'float';
 export const isTextual = ({ kind }: ColumnType): boolean => ['text', 'enum', 'uuid', 'other', 'dynamic'].includes(kind);

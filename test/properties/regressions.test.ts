@@ -1,6 +1,6 @@
 // The smallest form of each fault that a property has found.
 import { describe, expect, test } from '@jest/globals';
-import { ENGINES } from '../support/engines.js';
+import { describeOn, ENGINES } from '../support/engines.js';
 import { useFixture } from '../support/gateway.js';
 import { BINARY_COLLATION } from './support/schema.js';
 
@@ -74,5 +74,54 @@ describe.each(ENGINES)('on %s', (engine) => {
       team: { fix: { id: 1, tag: { link: [1] } }, returning: { with: { tag: {} } } },
     });
     expect(team[0].tag).toMatchObject([{ id: 1 }]);
+  });
+});
+
+describeOn(['sqlite', 'postgres'], 'a unique index on lower() on %s', (engine) => {
+  const gateway = useFixture(
+    engine,
+    `create table account (id {id}, name varchar(20) ${BINARY_COLLATION[engine]}, score int);
+     create unique index one_name on account (lower(name));
+     insert into account (name) values ('Éa'), ('éa')`,
+  );
+
+  test("finds a row by the letters that its column's collation folds", async () => {
+    const rows = [
+      { name: 'ÉA', score: 1 },
+      { name: 'éA', score: 2 },
+    ];
+    expect((await gateway.run({ account: { fixOrAdd: rows, by: ['name'] } })).account).toEqual([1, 2]);
+  });
+});
+
+describe.each(ENGINES.flatMap((engine) => ['UTC', 'America/St_Johns'].map((zone) => [engine, zone] as const)))(
+  'on %s in %s',
+  (engine, timezone) => {
+    const gateway = useFixture(
+      engine,
+      `create table visit (id int primary key, at bigint);
+       insert into visit values (1, 1577793600), (2, 1577880000), (3, 1577880000), (4, null)`,
+      { timezone, tables: { visit: { columns: { at: { stored: 'seconds' } } } } },
+    );
+
+    test('groups of a Unix time are filtered by their day', async () => {
+      const counts = async (at: unknown) =>
+        (await gateway.run({ visit: { include: [{ count: '*' }], groupBy: ['at'], having: { at } } })).visit;
+      expect(await counts(['in', '2019-12-31'])).toEqual([{ count: 1 }]);
+      expect(await counts(['notIn', '2019-12-31'])).toEqual([{ count: 2 }]);
+    });
+  },
+);
+
+describe.each(ENGINES)('text in bytes on %s', (engine) => {
+  const gateway = useFixture(engine, 'create table page (id int primary key, title {bytes}, link varchar(20))', {
+    tables: { page: { columns: { title: { type: 'text' } } } },
+  });
+
+  test('is named as such where it cannot be joined with plain text', async () => {
+    const target = { from: 'page', on: { title: ['page', 'link'] } };
+    expect((await gateway.refusal({ page: { maybeWith: { target } } })).message).toBe(
+      'A column of the type text cannot be joined with this one of the type text (stored as binary).',
+    );
   });
 });

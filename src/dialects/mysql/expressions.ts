@@ -16,14 +16,19 @@ const TIMESTAMP_END_MS = 2 ** 31 * 1000;
  * tables, so every change of offset is listed in the SQL.
  */
 function offsetsOf(zone: Zone): (seconds: Sql) => Sql {
+  const { fixedOffset } = zone;
+  if (fixedOffset !== undefined) return () => raw(String(fixedOffset));
   let changes: { times: Sql; offsets: Sql } | undefined;
   return (seconds) => {
     if (!changes) {
-      const transitions = zone.fixedOffset === undefined ? transitionsOf(zone, 0, TIMESTAMP_END_MS) : [];
+      const transitions = transitionsOf(zone, 0, TIMESTAMP_END_MS);
       const steps = [{ atMs: -TIMESTAMP_END_MS * 100, offset: zone.offsetAt(0) }, ...transitions];
+      const [first, ...later] = steps.map(({ offset }) => offset);
       changes = {
         times: raw(steps.map(({ atMs }) => atMs / 1000).join()),
-        offsets: raw(steps.map(({ offset }) => offset).join()),
+        // MariaDB copies a condition into a derived table, where `interval()` then reads the wrong row. It copies none
+        // that holds a subquery.
+        offsets: raw([`(select ${first} from dual where true)`, ...later].join()),
       };
     }
     return sql`elt(interval(floor(${seconds}), ${changes.times}), ${changes.offsets})`;

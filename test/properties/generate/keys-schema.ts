@@ -10,8 +10,8 @@ const team_id: Column = { kind: 'integer', refers: { table: 'team', column: 'id'
 const [EARLIER, LATER] = ['2022-01-01T10:00:00+00:00', '2022-03-04T05:06:07+00:00'];
 const FAR_OFF = '9999-12-31T23:59:59+00:00';
 
-/** Few, so that they meet. Some differ only in case. */
-const NAMES = ['ann', 'Ann', 'ANN', 'bo', 'Bo', 'bo ', 'cy', 'Cy', 'Cya', 'CYA'];
+/** Few, so that they meet. Some differ only in case, of which some only beyond ASCII. */
+const NAMES = ['ann', 'Ann', 'ANN', 'bo', 'Bo', 'bo ', 'é', 'É', 'Éa', 'ÉA'];
 
 type Bin = [name: string, column: Column];
 
