@@ -16,7 +16,7 @@ import type {
 /** The same as the generated module's, which imports nothing. */
 export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
 
-export type Dotted = `${string}.${string}`;
+type Dotted = `${string}.${string}`;
 
 export type ColumnsOfKind<T extends Table, Wanted> = Kind extends Wanted
   ? Nameable<T>
@@ -132,7 +132,7 @@ export type PathOrSteps<S extends AnySchema, T extends Table, V, Wanted = Kind> 
 export type PathKeys<V> = Extract<KeysOf<V>, Dotted>;
 
 /** The compiler suggests nothing for a quoted key, so this shows what was possible at the wrong step. */
-export interface UnknownPath<Path, Choices> {
+interface UnknownPath<Path, Choices> {
   readonly unknownPath: Path;
   readonly choices: Choices;
 }
