@@ -6,7 +6,8 @@ import { range } from './lists.js';
 export interface Screen {
   readonly title: string;
   readonly document: object;
-  sql(engine: Engine): string;
+  /** Undefined on a database that has no index for it. */
+  sql(engine: Engine): string | undefined;
   /** Missing where the peer cannot say it without a plug-in. */
   readonly platformatic?: string;
   readonly postgraphile?: string;
@@ -41,6 +42,11 @@ function latestOfEachBoard(engine: Engine): string {
     sqlite: ofBoards(`cross join task t on t.id in (${latest('id', 'b.id')})`),
   }[engine];
 }
+
+const TICKET = { postgres: "details ->> 'ticket'", sqlite: "json_extract(details, '$.ticket')", mysql: undefined };
+const POINTS = { postgres: "details -> 'points'", sqlite: "json_extract(details, '$.points')", mysql: undefined };
+const withBoards = (where: string, order: string): string =>
+  `select t.id, t.title from board b join task t on t.board_id = b.id where ${where} order by ${order} limit 20`;
 
 export const SCREENS: readonly Screen[] = [
   {
@@ -116,5 +122,33 @@ export const SCREENS: readonly Screen[] = [
     sql: () => selectTasks('deleted_at is not null', 'order by deleted_at desc, id desc limit 20'),
     platformatic: `{ task(where: { deletedAt: { neq: null } }, limit: 20,
       orderBy: [{ field: deletedAt, direction: DESC }, { field: id, direction: DESC }]) { id title } }`,
+  },
+  {
+    title: "the newest 20, by a filter on their board's name",
+    document: newest({ where: { 'board.name': 'Board 777' } }),
+    sql: () => withBoards(`b.name = 'Board 777' and ${LIVE}`, 't.opened_at desc, t.id desc'),
+  },
+  {
+    title: "20 in the order of their board's name",
+    document: tasks({ order: { 'board.name': 'desc nulls last' }, limit: 20 }),
+    sql: () => withBoards(`b.name >= (select max(name) from board) and ${LIVE}`, 't.id'),
+  },
+  {
+    title: 'a task by a text inside JSON',
+    document: tasks({ where: { 'details.ticket': 'T-123456' } }),
+    sql: (engine) => TICKET[engine] && selectTasks(`${TICKET[engine]} = 'T-123456' and ${LIVE}`, ''),
+  },
+  {
+    title: 'a range of numbers inside JSON',
+    document: tasks({ where: { 'details.points': ['between', 5000, 5020] } }),
+    sql(engine) {
+      const bounds = engine === 'postgres' ? "'5000' and '5020'" : '5000 and 5020';
+      return POINTS[engine] && selectTasks(`${POINTS[engine]} between ${bounds} and ${LIVE}`, 'order by id');
+    },
+  },
+  {
+    title: 'the 20 with the greatest number inside JSON',
+    document: tasks({ order: { 'details.points': 'desc', id: 'desc' }, limit: 20 }),
+    sql: (engine) => POINTS[engine] && selectTasks(LIVE, `order by ${POINTS[engine]} desc, id desc limit 20`),
   },
 ];

@@ -1,5 +1,6 @@
 // Task boards at a real size. More tasks mean more boards and people, and a longer history: an ordinary board, an
 // ordinary person and a day stay the same size, while the busy boards, which hold half of all tasks, grow.
+import { readFileSync } from 'node:fs';
 import type { Config } from '../../src/index.js';
 import { range } from '../lists.js';
 import type { Engine } from './engines.js';
@@ -45,8 +46,14 @@ function tables(engine: Engine): string {
     create table seat (person_id integer not null, board_id integer not null,
       primary key (person_id, board_id) ${keys('seat')});
     create table task (id integer primary key, board_id integer not null, owner_id integer, title varchar(80) not null,
-      opened_at ${moment} not null, deleted_at ${moment} null ${keys('task')});
+      opened_at ${moment} not null, deleted_at ${moment} null, details ${engine === 'postgres' ? 'jsonb' : 'json'} ${keys('task')});
     create table note (id integer primary key, task_id integer not null, body varchar(80) not null ${keys('note')})`;
+}
+
+/** Taken from the manual, so that the figures are those of its advice. */
+function jsonIndexes(engine: Engine): string {
+  const page = readFileSync(new URL('../../docs/performance.md', import.meta.url), 'utf8');
+  return page.split(`\`\`\`sql ${engine}\n`)[1]?.split('```')[0] ?? '';
 }
 
 async function addKeys(scratch: Scratch): Promise<void> {
@@ -56,6 +63,7 @@ async function addKeys(scratch: Scratch): Promise<void> {
       await scratch.run(`create index ${table}_${place} on ${table} (${columns})`);
   const onlyBinned = engine === 'mysql' ? '' : 'where deleted_at is not null';
   await scratch.run(`create index task_bin on task (deleted_at, id) ${onlyBinned}`);
+  if (engine !== 'mysql') await scratch.run(jsonIndexes(engine));
   if (engine === 'sqlite') return;
   // With the checks on, MariaDB would copy each table.
   if (engine === 'mysql') await scratch.run('set foreign_key_checks = 0');
@@ -101,6 +109,7 @@ export async function createBoards(engine: Engine, tasks: number): Promise<Scrat
     "concat('Task ', 10000000 + i, ' of the plan')",
     opened,
     `case when i % 50 = 13 then ${opened} end`,
+    `concat('{"ticket": "T-', i, '", "points": ', i * 7919 % ${tasks}, '}')${engine === 'postgres' ? '::jsonb' : ''}`,
   ]);
   await fill(scratch, 'note', tasks, ['i', 'i - (i - 1) % 3', "concat('Note ', i)"]);
   await addKeys(scratch);

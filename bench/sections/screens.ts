@@ -57,7 +57,7 @@ async function cellsOf(
   database: Scratch,
 ): Promise<Map<string, Cell>> {
   const label = `screens-${database.engine}-${SCREENS.indexOf(screen) + 1}`;
-  const sql = screen.sql(database.engine);
+  const sql = screen.sql(database.engine) ?? '';
   const titles = titlesIn(await database.rows(sql));
   if (!titles.length) throw new Error(`"${screen.title}" shows no tasks.`);
   const cells = new Map([
@@ -100,7 +100,7 @@ async function rowsOn(engine: Engine, options: Options): Promise<Row[]> {
   }
 
   const cellsByScreen = new Map<Screen, Map<string, Cell>[]>();
-  for (const screen of SCREENS)
+  for (const screen of SCREENS.filter((each) => each.sql(engine)))
     cellsByScreen.set(
       screen,
       await Promise.all(sites.map(({ database, servers }) => cellsOf(screen, servers, database))),

@@ -2,6 +2,7 @@
 import { CosmicError, type Path } from '../errors.js';
 import { writeActionOf } from '../language/document.js';
 import { isList, isObject, type JsonObject, mapValues, writeJson } from '../language/json-value.js';
+import { isCombinerName } from '../language/modifiers.js';
 import { operandOf } from '../plan/slots.js';
 
 /** A lone operation is run as a document of this one key. */
@@ -58,9 +59,14 @@ const OPTIONAL_KEYS = ['limit', 'offset', 'search', 'expect', 'trashed', 'order'
 const DATA_KEYS = ['add', 'fix', 'fixOrAdd', 'args'];
 const isLogic = (key: string): boolean => key === 'or' || key.startsWith('$');
 
-type Context = 'structure' | 'filter' | 'relations' | 'data';
+type Context = 'structure' | 'outputs' | 'operands' | 'filter' | 'relations' | 'data';
 
-function contextUnder(key: string, context: Context): Context {
+function contextUnder(key: string, member: unknown, context: Context): Context {
+  if (context === 'structure' && key === 'include' && isList(member)) return 'outputs';
+  if (context === 'outputs' || context === 'operands') {
+    if (key === 'where') return 'filter';
+    return key === 'value' ? 'data' : isCombinerName(key) && isList(member) ? 'operands' : 'outputs';
+  }
   if (context === 'structure')
     return key === 'where' || key === 'having' ? 'filter' : DATA_KEYS.includes(key) ? 'data' : context;
   if (context === 'filter')
@@ -84,17 +90,28 @@ export function fillDocument(
       return parameter(name, path);
     }
     if (isPlaceholder(value)) return claim(operandOf(value, '$claim'));
-    if (isList(value)) return value.map((item, index) => fill(item, [...path, index], context));
+    if (isList(value)) {
+      // As an operand, bare text would be read as a path.
+      const asOperand = (item: unknown, filled: unknown): unknown =>
+        context === 'operands' && isPlaceholder(item) ? { value: filled } : filled;
+      return value.map((item, index) => asOperand(item, fill(item, [...path, index], context)));
+    }
     if (!isObject(value)) return value;
 
     // The `where` of a call to another named query holds parameters, and no conditions.
     const isCall = context === 'structure' && path.length === 1 && targetOf(String(path[0]), value).startsWith('@');
     const filled = mapValues(value, (member, key) => {
-      const result = fill(member, [...path, key], isCall ? 'data' : path.length ? contextUnder(key, context) : context);
+      const result = fill(
+        member,
+        [...path, key],
+        isCall ? 'data' : path.length ? contextUnder(key, member, context) : context,
+      );
       // A parameter is data, so a list gets an explicit "=" and cannot be read as [operator, …operands].
       return context === 'filter' && !isLogic(key) && isPlaceholder(member) && isList(result) ? ['=', result] : result;
     });
-    if (context === 'structure') for (const key of OPTIONAL_KEYS) if (filled[key] === null) delete filled[key];
+    if (context !== 'structure') return filled;
+    if (isObject(filled.search) && filled.search.text === null) filled.search = null;
+    for (const key of OPTIONAL_KEYS) if (filled[key] === null) delete filled[key];
     return filled;
   };
   return { document: fill(asDocument(stored), [], 'structure') as JsonObject, places };

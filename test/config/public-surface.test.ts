@@ -90,11 +90,13 @@ test('the words of the language', () => {
       queryCall: 'from where',
       returning: 'include exclude with maybeWith',
       page: 'size after before offset last total',
+      search: 'text syntax prefix in',
       where: 'or true $all $any $not $some $none $every',
       OPERATORS: `= != < <= > >= between notBetween in notIn like notLike ilike contains icontains startsWith endsWith
-        regex iregex similar hasKey hasAnyKey hasAllKeys includes includedIn`,
+        regex iregex similar hasKey hasAnyKey hasAllKeys includes includedIn overlaps`,
       MODIFIERS: `uppercase lowercase trim wordcase encodeBase64 decodeBase64 length timestamp year month day hour
-        minute second time date`,
+        minute second time date startOfWeek startOfMonth startOfQuarter startOfYear plus minus times dividedBy coalesce
+        concat`,
       AGGREGATES: 'count countDistinct sum avg min max stddev stddevPop variance variancePop',
     }),
   );
@@ -174,7 +176,7 @@ test('configuration keys', () => {
       live: 'pollMs',
       metrics: 'port host',
       stamps: 'add fix trash restore',
-      table: 'key trash relations validate columns references stamps',
+      table: 'key trash relations validate columns references stamps computed',
       columnRelation: 'kind from on through match',
       polymorphicRelation: 'kind type id cases',
       jsonRelation: 'kind column columns relations',
@@ -182,9 +184,9 @@ test('configuration keys', () => {
       query: 'sql document run params single writes result cacheSeconds',
       jsonApi: 'url headers concurrency timeoutMs',
       jwt: 'secret publicKey jwksUrl issuer audience cookie roleClaim clockToleranceSeconds',
-      role: 'tables queries namedOnly debug limits databaseRole',
+      role: 'tables queries namedOnly debug aggregates limits databaseRole',
       tableGrant: 'where hide read add fix trash restore remove *',
-      actionGrant: 'where columns set',
+      actionGrant: 'where columns masks set',
     }),
   );
 });
@@ -196,8 +198,10 @@ test('nested configuration keys, and choices', () => {
       trash: definitions.table.properties.trash.properties,
       column: definitions.table.properties.columns.additionalProperties.properties,
       sql: definitions.query.properties.sql.properties,
+      computed: definitions.computed.then.properties,
       roleLimits: definitions.role.properties.limits.properties,
     }),
+    computedKinds: definitions.computed.then.properties.type.enum.toSorted(),
     naming: top.naming.enum.toSorted(),
     log: top.log.enum.toSorted(),
     relationKinds: definitions.relation.allOf[0].properties.kind.enum.toSorted(),
@@ -207,6 +211,8 @@ test('nested configuration keys, and choices', () => {
       trash: 'column cascade sealed unlink',
       column: 'type stored',
       sql: 'postgres mysql sqlite',
+      computed: 'sql type',
+      computedKinds: 'integer decimal float boolean text uuid date datetime json',
       roleLimits: `relationDepth keys terms rowsWritten rowsReturned responseBytes timeoutMs subscriptions
         requestsPerMinute`,
       naming: 'asIs camelCase',

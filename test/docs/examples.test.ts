@@ -8,7 +8,7 @@ import { OPERATORS } from '../../src/language/operators.js';
 import { ENGINES } from '../support/engines.js';
 import { useFixture } from '../support/gateway.js';
 
-const PAGES = ['language.md', 'reading.md', 'reports.md', 'writing.md', 'errors.md'];
+const PAGES = ['language.md', 'reading.md', 'reports.md', 'paths.md', 'writing.md', 'errors.md'];
 /** In an answer it stands for whatever is not null, and in a request for the last "next" cursor. */
 const OMITTED = '…';
 
@@ -57,10 +57,11 @@ describe.each(PAGES)('%s', (page) => {
 });
 
 test.each([
-  ['reading.md', OPERATORS],
-  ['reports.md', { ...MODIFIERS, ...AGGREGATES }],
-])('%s leaves no name out', (page, names) => {
-  expect(Object.keys(names).filter((name) => !read(page).includes(`\`${name}\``))).toEqual([]);
+  [['reading.md'], OPERATORS],
+  [['reports.md', 'paths.md'], { ...MODIFIERS, ...AGGREGATES }],
+])('%s leave no name out', (pages, names) => {
+  const text = pages.map(read).join('');
+  expect(Object.keys(names).filter((name) => !text.includes(`\`${name}\``))).toEqual([]);
 });
 
 test('errors.md has each code with its status', () => {

@@ -20,8 +20,20 @@ const CONFIG = {
     },
     mooring: { computed: { boats: { count: '*', of: 'boat' } } },
   },
+  queries: {
+    named: {
+      params: { fallback: { type: 'string' }, words: { type: 'string' } },
+      document: {
+        from: 'boat',
+        include: [{ coalesce: ['mooring.label', { $param: 'fallback' }], as: 'v' }],
+        search: { text: { $param: 'words' }, in: ['name'] },
+        order: { id: 'desc' },
+        limit: 1,
+      },
+    },
+  },
   roles: {
-    admin: { tables: { '*': { '*': true } } },
+    admin: { tables: { '*': { '*': true } }, queries: ['*'] },
     visitor: {
       tables: {
         boat: { read: true, hide: ['berths', 'hands'] },
@@ -189,6 +201,14 @@ describe.each(ENGINES)('%s', (engine) => {
       expect(await harbour.refusal(read, kiosk)).toMatchObject({ code: 'forbidden', path });
     expect(await harbour.run({ mooring: { include: ['boats'], limit: 1 } }, kiosk)).toEqual({ mooring: { boats: 2 } });
     expect(harbour.pipeline.describe('kiosk').aggregates).toBe(false);
+  });
+
+  test("a stored document's parameter is a constant, and never a path", async () => {
+    const call = async (where) => (await harbour.run({ '@named': { where } }, admin)).named;
+    expect([await call({ fallback: 'name', words: 'drift' }), await call({ fallback: 'x' })]).toEqual([
+      { v: 'name' },
+      { v: 'x' },
+    ]);
   });
 
   test('a registered modifier keeps its name', async () => {
