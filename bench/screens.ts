@@ -45,8 +45,6 @@ function latestOfEachBoard(engine: Engine): string {
 
 const TICKET = { postgres: "details ->> 'ticket'", sqlite: "json_extract(details, '$.ticket')", mysql: undefined };
 const POINTS = { postgres: "details -> 'points'", sqlite: "json_extract(details, '$.points')", mysql: undefined };
-const withBoards = (where: string, order: string): string =>
-  `select t.id, t.title from board b join task t on t.board_id = b.id where ${where} order by ${order} limit 20`;
 
 export const SCREENS: readonly Screen[] = [
   {
@@ -126,12 +124,18 @@ export const SCREENS: readonly Screen[] = [
   {
     title: "the newest 20, by a filter on their board's name",
     document: newest({ where: { 'board.name': 'Board 777' } }),
-    sql: () => withBoards(`b.name = 'Board 777' and ${LIVE}`, 't.opened_at desc, t.id desc'),
+    sql: () =>
+      selectTasks(`board_id in (select id from board where name = 'Board 777') and ${LIVE}`, `${BY_NEWEST} limit 20`),
   },
   {
     title: "20 in the order of their board's name",
     document: tasks({ order: { 'board.name': 'desc nulls last' }, limit: 20 }),
-    sql: () => withBoards(`b.name >= (select max(name) from board) and ${LIVE}`, 't.id'),
+    // The last board has more than 20 tasks. The sum keeps the planner from walking all tasks by their key.
+    sql: () =>
+      selectTasks(
+        `board_id = (select id from board order by name desc limit 1) and ${LIVE}`,
+        'order by id + 0 limit 20',
+      ),
   },
   {
     title: 'a task by a text inside JSON',

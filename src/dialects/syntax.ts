@@ -113,7 +113,7 @@ export interface ExpressionSyntax {
 }
 
 /** One place inside a JSON document. `holds` comes before the `indexed` forms, which may fail where it is false. */
-export interface JsonPlace extends Readonly<Record<MemberForm, Sql>> {
+interface JsonPlace extends Readonly<Record<MemberForm, Sql>> {
   holds(kind: JsonKind): Sql;
 }
 

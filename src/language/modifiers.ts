@@ -2,7 +2,7 @@
 import { calculate, divide, type Operation } from './arithmetic.js';
 
 /** A modifier of one value. */
-export interface Modifier {
+interface Modifier {
   readonly operands?: undefined;
   /** `moment` is a date or a date-time. */
   readonly subject: 'text' | 'moment';

@@ -113,8 +113,8 @@ export type Condition =
       readonly path: Path;
     }
   | { readonly kind: 'hasKey' | 'includes' | 'overlaps'; readonly container: Expression; readonly part: Expression }
-  /** With `rowByRow`, the database is kept from gathering all the subquery's rows first. */
-  | { readonly kind: 'exists'; readonly rows: Rows; readonly rowByRow?: boolean }
+  /** With `rowByRow`, the database is kept from gathering all the subquery's rows first. `isOfParent` marks a filter by a path. */
+  | { readonly kind: 'exists'; readonly rows: Rows; readonly rowByRow?: boolean; readonly isOfParent?: boolean }
   /** Two conditions that mean the same. */
   | { readonly kind: 'byProbe'; readonly probe: Probe; readonly ifFew: Condition; readonly otherwise: Condition }
   /** `(values) in (select …)`. `isShort` tells a planner that cannot know it to look each one up. */

@@ -90,7 +90,8 @@ function allMet(planner: Planner, scope: Scope, demands: readonly Demand[]): Con
   });
   const parents = [...ofParents].map(([relation, inner]) => {
     const related = relatedRows(planner, scope, relation, inner[0]?.term.path ?? []);
-    return exists(narrowed(related, allMet(planner, related.scope, inner)));
+    const isMet = exists(narrowed(related, allMet(planner, related.scope, inner)));
+    return isMet.kind === 'exists' ? { ...isMet, isOfParent: true } : isMet;
   });
   return and(...own, ...parents);
 }

@@ -32,7 +32,11 @@ const TYPES = Object.entries({
   'varbit(9)': { kind: 'other', sqlType: 'varbit', maxLength: 9 },
   'interval(2)': { kind: 'other', sqlType: 'interval' },
   cidr: { kind: 'other', sqlType: 'cidr' },
-  int4range: { kind: 'other', sqlType: 'int4range' },
+  int4range: {
+    kind: 'other',
+    sqlType: 'int4range',
+    bound: { kind: 'integer', sqlType: 'int4', min: -(2n ** 31n), max: 2n ** 31n - 1n },
+  },
   xml: { kind: 'other', sqlType: 'xml', incomparable: true },
   point: { kind: 'other', sqlType: 'point', incomparable: true },
   pair: { kind: 'other', sqlType: 'pair' },

@@ -161,7 +161,7 @@ describe('refuses', () => {
     [{ include: [{ trim: 'a', as: '' }] }, 'include.0.as', 'empty'],
     [{ include: [{ trim: 'a', of: 'b' }] }, 'include.0.trim', 'aggregate'],
     [{ include: [{ cuont: '*', of: 'b' }] }, 'include.0.cuont', 'mean "count"'],
-    [{ include: [{ count: '*', where: {} }] }, 'include.0.where', 'needs "of"'],
+    [{ include: [{ trim: 'a', where: {} }] }, 'include.0.trim', 'aggregate'],
     [{ include: [{ column: { trim: 'a' } }] }, 'include.0.column', 'a string'],
     [{ include: [{ searchRank: 'a' }] }, 'include.0.searchRank', 'must be true'],
     [{ include: [{ custom: true }] }, 'include.0.custom', 'a string or an object'],

@@ -1,4 +1,5 @@
 // A lending library that is big enough for a bad plan to show. Branch 1 has half of the books, and subject 1 a third.
+import { readFileSync } from 'node:fs';
 import type { Config } from '../../src/settings.js';
 import type { Engine } from '../support/databases.js';
 
@@ -11,6 +12,12 @@ const INDEXES = {
   book_subject: ['subject_id, book_id'],
   staff: ['person', 'branch_id'],
 };
+
+/** As the manual has them, for its table `task`. */
+function jsonIndexes(engine: Engine) {
+  const page = readFileSync(new URL('../../docs/performance.md', import.meta.url), 'utf8');
+  return page.split(`\`\`\`sql ${engine}\n`)[1].split('```')[0].replaceAll('task', 'book');
+}
 
 export function librarySchema(engine: Engine) {
   const numbers = (count: number) =>
@@ -46,17 +53,18 @@ export function librarySchema(engine: Engine) {
     create table subject (id integer primary key, name varchar(20) not null unique);
     create table staff (id integer primary key, person int not null, branch_id int not null references branch (id));
     create table book (id integer primary key, branch_id int not null references branch (id), donor int, due int,
-      title varchar(40) not null, added_at {datetime} not null, deleted_at {datetime});
+      title varchar(40) not null, added_at {datetime} not null, deleted_at {datetime}, details {json});
     create table loan (id integer primary key, book_id int not null references book (id), reader int not null, lent_at {datetime} not null);
     create table book_subject (book_id int references book (id), subject_id int references subject (id), primary key (book_id, subject_id));
     insert into branch select i, ${text('b', '1000 - i')} from ${numbers(200)};
     insert into subject select i, ${text('s', 'i')} from ${numbers(200)};
     insert into staff select i, i, i from ${numbers(200)};
     insert into book select i, case when i % 2 = 0 then 1 else 1 + i % 199 end, i % 1000, case when i % 3 > 0 then i end, ${text('kite', 'i')}, ${moment},
-      case when i % 50 = 7 then ${moment} end from ${numbers(BOOKS)};
+      case when i % 50 = 7 then ${moment} end,
+      concat('{"ticket": "T', i, '", "points": ', i, '}')${engine === 'postgres' ? '::jsonb' : ''} from ${numbers(BOOKS)};
     insert into loan select i, case when i % 2 = 0 then 2 else i end, i % 999, ${moment} from ${numbers(BOOKS)};
     insert into book_subject select i, case when i % 3 = 0 then 1 else 2 + i % 199 end from ${numbers(BOOKS)};
-    ${indexes.join('')} ${own}`;
+    ${indexes.join('')} ${jsonIndexes(engine)} ${own}`;
 }
 
 const asText = { stored: 'text' } as const;

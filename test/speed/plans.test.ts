@@ -34,6 +34,10 @@ const SCREENS: [string, object, object?][] = [
   ['a rule by membership', books(NEWEST), { sub: 9 }],
   ['a count under that rule', books({ include: [{ count: '*' }] }), { sub: 9 }],
   ["an order by a parent's column", books({ order: { branch: { name: 'asc' } }, limit: 20 })],
+  ['an order by a path', books({ order: { 'branch.name': 'asc' }, page: { size: 20 } })],
+  ['a filter by a path', books({ ...NEWEST, where: { 'branch.name': 'b950' } })],
+  ['a filter by a path that no index serves', books({ where: { 'branch.name': ['endsWith', '950'] } })],
+  ['a filter by two steps', { loan: { include: ['id'], where: { 'book.branch.name': ['in', 'b950', 'b951'] } } }],
   ...['asc nulls last', 'desc nulls last', 'asc nulls first'].map((due): [string, object] => [
     `an order by ${due}`,
     books({ order: { due }, limit: 20 }),
@@ -61,6 +65,15 @@ const SCREENS: [string, object, object?][] = [
   ['the bin', books({ trashed: 'only', order: { deleted_at: 'desc', id: 'desc' }, limit: 20 })],
 ];
 
+const INSIDE_JSON: [string, object][] = [
+  ['a text inside JSON', books({ where: { 'details.ticket': 'T1234' } })],
+  ['a list of texts inside JSON', books({ where: { 'details.ticket': ['in', 'T1234', 'T99'] } })],
+  ['a list of numbers inside JSON', books({ where: { 'details.points': ['in', 1234, 99] } })],
+  ['a range of numbers inside JSON', books({ where: { 'details.points': ['between', 1234, 1250] } })],
+  ['an order inside JSON', books({ order: { 'details.points': 'desc' }, page: { size: 20 } })],
+];
+const BY_GENERATED_COLUMN: [string, object][] = [['a generated column', books({ where: { ticket: 'T1234' } })]];
+
 async function check(library: Fixture, document: object, claims?: object) {
   const read = async () => Object.values<any>(await library.run(document, { claims }))[0];
   // The first run also probes.
@@ -80,6 +93,8 @@ describe.each(ENGINES)('on %s, few rows are read for', (engine) => {
   test.each(SCREENS.map(([name, document, claims]) => [name, document, claims]))('%s', (_, document, claims) =>
     check(library, document, claims),
   );
+
+  test.each(engine === 'mysql' ? BY_GENERATED_COLUMN : INSIDE_JSON)('%s', (_, document) => check(library, document));
 
   test('no filter that lacks an index, which shows that rows are counted', async () => {
     expect(await rowsRead(engine, () => library.run(books({ where: { title: ['endsWith', 'x'] } })))).toBeGreaterThan(

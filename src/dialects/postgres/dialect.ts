@@ -17,7 +17,7 @@ export const postgres: Dialect = {
   kind: 'postgres',
   traits: { specialValues: ['NaN', 'Infinity', '-Infinity', 'infinity', '-infinity'], looselyTyped: false },
   sorting: { nullsSortHigh: true },
-  shapes: { ...USUAL_SIZES, perParent: 'lateral', searchesRowByRow: true },
+  shapes: { ...USUAL_SIZES, joinsParents: true, perParent: 'lateral', searchesRowByRow: true },
   isEmbedded: false,
   transaction: {
     read: ['begin isolation level repeatable read read only'],

@@ -32,7 +32,7 @@ function checkFunctionGrant({ table, readable, grants }: TableAccess, computed: 
 const trials = new WeakMap<TableAccess, Map<Computed, ColumnType | CosmicError>>();
 
 /** Plans a computed column once for a role, and answers its type or why the role cannot have it. */
-export function trialOf(
+function trialOf(
   { settings, role, view }: Planner,
   access: TableAccess,
   computed: Computed,

@@ -2,6 +2,7 @@ import { INTEGER } from '../../values/column-type.js';
 import type { Planner } from '../planner.js';
 import type { Expression, Select } from '../query.js';
 import { firstRows } from '../shapes/first-rows.js';
+import { withParentsJoined } from '../shapes/parent-joins.js';
 import { ascending, firstRowsOfEach } from '../shapes/per-parent.js';
 import type { Slot } from '../slots.js';
 
@@ -21,7 +22,9 @@ export function offsetOf(planner: Planner, offset: Slot | undefined): Expression
 export function sliced({ settings }: Planner, select: Select, { tags, limit, offset, ceiling }: Slice): Select {
   if (!tags.length) {
     const limited = { ...select, limit: Math.min(limit ?? ceiling, ceiling), offset };
-    return limit ? firstRows(settings, limited) : limited;
+    const shaped = limit ? firstRows(settings, limited) : limited;
+    // Under a limit, only the few rows that are answered need their outputs.
+    return settings.shapes.joinsParents ? withParentsJoined(shaped, limit === undefined) : shaped;
   }
   // Sort by parent first. Otherwise an index of the related table could supply the order, which would tempt the
   // database to scan that index and read the table of keys once for each row.

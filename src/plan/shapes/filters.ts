@@ -54,8 +54,11 @@ const MOST_SIDES = 8;
 const sidesOf = (part: Condition): readonly Condition[] => (part.kind === 'or' ? part.of.flatMap(sidesOf) : [part]);
 const hasSubquery = (side: Condition): boolean => partsOf(side).some(({ kind }) => kind === 'exists');
 
-/** The same condition as a list of values that the table's rows are looked up by. */
-function startingFromIndex(scanned: Scanned, part: Condition): Among | undefined {
+/**
+ * The same condition as a list of values that the table's rows are looked up by. With `readsParents`, a path's filter
+ * needs no index to make that list, since there are seldom more parents to read than rows.
+ */
+function startingFromIndex(scanned: Scanned, part: Condition, readsParents = false): Among | undefined {
   if (part.kind === 'among') return part;
   if (part.kind === 'or') {
     const sides = sidesOf(part);
@@ -65,7 +68,8 @@ function startingFromIndex(scanned: Scanned, part: Condition): Among | undefined
   const tie = part.kind === 'exists' ? correlationOf(part.rows, scanned.alias) : undefined;
   if (!tie || !leadsIndex(scanned, columnIn(scanned, tie.outer[0]))) return undefined;
   const rows = fromIndexes(tie.rows);
-  return isSought(rows) ? { kind: 'among', values: tie.outer, select: { ...rows, columns: tie.inner } } : undefined;
+  const isQuick = isSought(rows) || (readsParents && part.kind === 'exists' && part.isOfParent);
+  return isQuick ? { kind: 'among', values: tie.outer, select: { ...rows, columns: tie.inner } } : undefined;
 }
 
 /** For rows that are all wanted: every condition starts from its index, unless the rows are sought already. */
@@ -142,9 +146,10 @@ export function withShapedFilters<T extends Rows>(traits: ShapeTraits, rows: T, 
   const hasOwnWay =
     rows.joins.some(({ source }) => source.kind === 'search') ||
     scanned.conditions.some((part) => columnSoughtBy(scanned, part));
+  const readsParents = (traits.ignoresValues || traits.ignoresLimit) && !isSought(rows);
 
   const shaped = (part: Condition): Condition => {
-    const listed = startingFromIndex(scanned, part);
+    const listed = startingFromIndex(scanned, part, readsParents);
     if (!listed || listed === part) return stopsEarly && traits.ignoresLimit ? rowByRow(part) : part;
     const isInDoubt = stopsEarly || (hasOwnWay && (traits.ignoresValues || part.kind === 'or'));
     if (!isInDoubt) return listed;

@@ -14,6 +14,8 @@ export interface ShapeTraits {
   readonly computesBeforeSorting?: boolean;
   /** Whether it may walk the index of the order and test each row for a full-text match. */
   readonly searchesRowByRow?: boolean;
+  /** Whether it joins a table's parents much more quickly than it runs a subquery for each row. */
+  readonly joinsParents?: boolean;
   /** Whether a derived table in a subquery cannot use the row of the query around it. */
   readonly hidesOuterRowFromTables?: boolean;
   /** Up to how many rows a probe calls few. */
