@@ -7,7 +7,7 @@ export type PlainValue =
   | { readonly enum: readonly string[] };
 
 /** What a table must have, or a role be granted on it, for a key to be offered. */
-export type Need = 'bin' | 'search' | 'read';
+export type Need = 'bin' | 'read';
 
 export interface KeyDefinition {
   /** A sentence, for the JSON Schema. */

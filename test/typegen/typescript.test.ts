@@ -64,6 +64,10 @@ const PROGRAMS: Record<string, string> = {
     declare const part: Pick<Where<Schema, 'task'>, 'name'>; client.query({ task: { where: part } });
     interface ByName { name: string } declare const byName: ByName;
     const named: Where<Schema, 'task'> = byName;
+    interface Wider extends Where<Schema, 'task'> { id: 1 }
+    declare const wider: Wider; client.query({ task: { where: wider } });
+    const deep: Where<Schema, 'task', 'parent.state.name'> = { 'parent.state.name': 'a' }; client.query({ task: { where: deep } });
+    ${refused(`const lastStep: Where<Schema, 'task'> = { 'state.nmae': 'a' };`)}
     ${refused(`const misspelt: Where<Schema, 'task'> = { id: 1, 'stat.name': 'a' };`)}
     ${refused(`const mistyped: Where<Schema, 'task'> = { id: true, 'state.name': 'a' };`)}`,
   'paths and operands that are chosen at run time': `declare const key: string; declare const path: 'state.name' | 'parent.id';

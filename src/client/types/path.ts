@@ -29,6 +29,11 @@ type ToOne<T extends Table> = Exclude<PlainRelations<T, false>, Containers<T>>;
 /** The names that a further step may follow. */
 export type Passable<T extends Table> = (ToOne<T> | Containers<T>) & string;
 
+/** The paths to the columns of a table's parents. */
+export type ParentPaths<S extends AnySchema, T extends Table, Step = ToOne<T>> = Step extends string
+  ? `${Step}.${Nameable<RelatedTable<S, T, Step>> & string}`
+  : never;
+
 type Split<Path, Steps extends List = []> = Path extends `${infer Step}.${infer Rest}`
   ? Split<Rest, [...Steps, Step]>
   : [...Steps, Path];

@@ -1,7 +1,7 @@
 // What `where` and `having` take.
 import type { Condition } from './condition.js';
 import type { At, Exact, ItemOf, KeysOf, List, Strays } from './literal.js';
-import type { Passable, PathKeys, PathOrSteps, Reached, UnderPath } from './path.js';
+import type { ParentPaths, Passable, PathKeys, PathOrSteps, Reached, UnderPath } from './path.js';
 import type { AnySchema, Nameable, PlainRelations, RelatedTable, Table, TableNamed, Typed } from './schema.js';
 
 type Groups = 'or' | '$not' | '$all' | '$any';
@@ -64,7 +64,7 @@ type FilterKeys<S extends AnySchema, T extends Table, V> = {
 
 /** The first form has no index signature, which a value of an interface's type would not fit. */
 type Unwritten<S extends AnySchema, T extends Table, V> =
-  | Exact<V, FilterKeys<S, T, never>>
+  | Exact<V, FilterKeys<S, T, Record<PathKeys<V>, never>>>
   | Exact<V, FilterKeys<S, T, never> & { readonly [Path in AnyPath<T>]: NonNullable<unknown> | null }>;
 
 export type Filter<S extends AnySchema, T extends Table, V> = [Written<V>] extends [never]
@@ -91,5 +91,11 @@ export type Having<S extends AnySchema, T extends Table, Outputs, V> = Exact<
   }
 >;
 
-/** A table's `where`, for a filter that is built apart from its document. */
-export type Where<S extends AnySchema, Name extends keyof S['tables']> = Filter<S, TableNamed<S, Name>, never>;
+/**
+ * A table's `where`, for a filter that is built apart from its document. It has the paths to its parents' columns, and
+ * any others that `Paths` names. Its keys are all known, so an interface can extend it and can be assigned to it.
+ */
+export type Where<S extends AnySchema, Name extends keyof S['tables'], Paths extends string = never> = Exact<
+  never,
+  FilterKeys<S, TableNamed<S, Name>, Record<ParentPaths<S, TableNamed<S, Name>> | Paths, never>>
+>;

@@ -14,7 +14,6 @@ export type NestedValue = readonly [opens: Key['opens'], shape?: Key['shape']];
 
 const HAS: Record<Need, (table: Table) => boolean> = {
   bin: (table) => may(table, 'restore'),
-  search: (table) => table.searchable,
   read: (table) => may(table, 'read'),
 };
 

@@ -4,7 +4,6 @@ import type { Members, Schema } from './definitions.js';
 
 const HAS: Record<Need, (table: TableDescription) => boolean> = {
   bin: (table) => table.trashColumn !== undefined,
-  search: (table) => table.searchable,
   read: (table) => table.actions.includes('read'),
 };
 
