@@ -14,7 +14,7 @@ const RECIPES = `
     (3, 2, 'Plain rice', null, 'ginger', null),
     (4, 2, 'Ginger tea', 'Steep', null, '2024-01-01 00:00:00'),
     (5, 2, 'Crème brûlée', '<img src=x onerror="go()"> sugar & cream, it''s <mark>hot</mark>', null, null),
-    (6, 3, 'Toast', 'Butter', null, null), (7, 3, 'Porridge', 'Stir', null, null), (8, 3, 'Salad', 'Toss', null, null);
+    (6, 3, 'Toast', 'Butter', null, null), (7, 3, 'Porridge', 'Stir', null, null), (8, 3, 'Salad', 'Toss, then start chopping', null, null);
 `;
 
 const VECTOR = `to_tsvector('english', title || ' ' || coalesce(steps, ''))`;
@@ -73,6 +73,8 @@ describe.each(SETUPS)('%s with %s', (engine, _, index) => {
     ['ginger ca', prefix, [1, 2]],
     ['ginger cak', prefix, [2]],
     ['ging cake', prefix, []],
+    ['salad choppi', prefix, [8]],
+    ['chopst', prefix, []],
     ['to', prefix, [6, 8]],
     ["':*", prefix, []],
     ['salad or "lentil sou', { ...web, ...prefix }, [1, 8]],

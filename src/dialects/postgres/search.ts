@@ -1,36 +1,18 @@
-import { indexedTerms, type SearchStyle, type SearchTerm } from '../../language/search-text.js';
 import { SCORE } from '../../plan/query.js';
 import { MATCH_END, MATCH_START } from '../../plan/read/search.js';
-import { TEXT } from '../../values/column-type.js';
-import { DEPENDS_ON_VALUES, either, joined, NOTHING, raw, type Sql, sql } from '../fragment.js';
+import { either, joined, NOTHING, raw, sql } from '../fragment.js';
 import { highlightColumn, joinMatchesByKey, matchColumns, tableName, textLiteral } from '../standard-sql.js';
-import type { FromBindings, SearchSyntax } from '../syntax.js';
+import type { SearchSyntax } from '../syntax.js';
+import { textQuery } from './text-query.js';
 import { valueSyntax } from './values.js';
 
 const MARKS = textLiteral(`HighlightAll=true, StartSel=${MATCH_START}, StopSel=${MATCH_END}`);
-
-/** In quotes, text is split into words as the indexed text was, and they must follow one another. */
-function termQuery({ text, isNegated, isPrefix }: SearchTerm): string {
-  return `${isNegated ? '!' : ''}'${text.replace(/['\\]/g, '\\$&')}'${isPrefix ? ':*' : ''}`;
-}
-
-function queryOf(configuration: Sql, words: FromBindings<string | null>, style: SearchStyle): Sql {
-  if (!style.syntax && !style.prefix) return sql`plainto_tsquery(${configuration}${valueSyntax.value(TEXT, words)})`;
-  const text = valueSyntax.value(TEXT, (bindings) =>
-    indexedTerms(words(bindings), style)
-      .map((terms) => terms.map(termQuery).join(' & '))
-      .join(' | '),
-  );
-  const query = sql`to_tsquery(${configuration}${text})`;
-  // A stop word leaves nothing to look for, and yet "the" is the start of "theory".
-  return style.prefix ? sql`coalesce(nullif(${query}, ''), to_tsquery('simple', ${text}))` : query;
-}
 
 export const searchSyntax: SearchSyntax = {
   matches(source, words) {
     const { vector = '', language } = source.table.search ?? {};
     const configuration = language === undefined ? NOTHING : sql`${textLiteral(language)}::regconfig, `;
-    const query = queryOf(configuration, words, source.style);
+    const { query, isMatch } = textQuery(source, configuration, words);
     const highlights = source.highlights.map((column, index) =>
       highlightColumn(
         sql`ts_headline(${configuration}${valueSyntax.name(column.sqlName)}::text, ${query}, ${MARKS})`,
@@ -38,7 +20,6 @@ export const searchSyntax: SearchSyntax = {
       ),
     );
     const outputs = [sql`ts_rank((${raw(vector)}), ${query})::float8 as ${raw(SCORE)}`, ...highlights];
-    const isMatch = sql`(${raw(vector)}) @@ ${query}${DEPENDS_ON_VALUES}`;
     const matching = sql`from ${tableName(valueSyntax, source.table)} where ${isMatch}`;
     const { soleTable, probe, table } = source;
     if (soleTable === undefined)

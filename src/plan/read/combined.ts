@@ -40,7 +40,8 @@ const isNumber = (value: unknown): boolean =>
 function constantTerm(planner: Planner, { value, path }: Given, typeOf: (value: unknown) => ColumnType): Term {
   try {
     const type = typeOf(value);
-    const stored = value === null ? null : planner.codec(type).toCompare(value);
+    const digits = isNumeric(type) ? digitsOf(value) : undefined;
+    const stored = value === null ? null : planner.codec(type).toCompare(digits ? plainText(digits) : value);
     return { kind: 'constant', value: stored, name: '', type, signature: `=${writeJson(value)}`, path };
   } catch (error) {
     throw located(error, path);
@@ -53,10 +54,7 @@ function typeOfNumber(value: unknown): ColumnType {
   if (!digits) throw badValue('Expected a number.');
   const { whole, fraction } = digits;
   if (whole.length > MOST_DIGITS || fraction.length > MOST_DIGITS) return FLOAT;
-  // The codec of an integer takes neither "1e3" nor a double that is too large to be exact.
-  const isWhole =
-    !fraction && (Number.isSafeInteger(value) || (typeof value !== 'number' && /^-?\d+$/.test(String(value))));
-  return isWhole ? INTEGER : { kind: 'decimal', scale: fraction.length };
+  return fraction ? { kind: 'decimal', scale: fraction.length } : INTEGER;
 }
 
 function ownTypeOf(value: unknown): ColumnType {

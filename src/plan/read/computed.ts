@@ -32,11 +32,7 @@ function checkFunctionGrant({ table, readable, grants }: TableAccess, computed: 
 const trials = new WeakMap<TableAccess, Map<Computed, ColumnType | CosmicError>>();
 
 /** Plans a computed column once for a role, and answers its type or why the role cannot have it. */
-function trialOf(
-  { settings, role, view }: Planner,
-  access: TableAccess,
-  computed: Computed,
-): ColumnType | CosmicError {
+function trialOf({ settings, role, view }: Planner, access: TableAccess, computed: Computed): ColumnType | CosmicError {
   const tried = trials.get(access) ?? new Map<Computed, ColumnType | CosmicError>();
   const known = tried.get(computed);
   if (known) return known;

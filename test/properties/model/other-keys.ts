@@ -5,7 +5,7 @@ import { isTrashed, type OtherKey, type Row, type Table } from '../support/schem
 const lower = (text: string) => text.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
 
 /** Equal for values that the key takes for the same. Undefined for those with a null that equals nothing. */
-export function identityUnder({ columns, lowered, equalNulls }: OtherKey, values: Row) {
+function identityUnder({ columns, lowered, equalNulls }: OtherKey, values: Row) {
   const parts = columns.map((name) => values[name] ?? null);
   if (parts.some((part, at) => part === null && columns[at] !== equalNulls?.column)) return undefined;
   return JSON.stringify(parts.map((part, at) => (part !== null && columns[at] === lowered ? lower(part) : part)));
