@@ -61,8 +61,19 @@ const isLogic = (key: string): boolean => key === 'or' || key.startsWith('$');
 
 type Context = 'structure' | 'outputs' | 'operands' | 'filter' | 'relations' | 'data';
 
+const isPlaceholder = (value: unknown): boolean =>
+  (operandOf(value, '$param') ?? operandOf(value, '$claim')) !== undefined;
+
+/** A caller who may choose an output's column does not get the related tables' with it. */
+function asOneStep(name: unknown, key: unknown): unknown {
+  if (isList(name)) return key === 'include' ? name.map((each) => asOneStep(each, key)) : name;
+  if (typeof name !== 'string' || !name.includes('.') || ['as', 'of', 'searchHighlight'].includes(String(key)))
+    return name;
+  return key === 'column' ? [name] : { column: [name] };
+}
+
 function contextUnder(key: string, member: unknown, context: Context): Context {
-  if (context === 'structure' && key === 'include' && isList(member)) return 'outputs';
+  if (context === 'structure' && key === 'include' && (isList(member) || isPlaceholder(member))) return 'outputs';
   if (context === 'outputs' || context === 'operands') {
     if (key === 'where') return 'filter';
     return key === 'value' ? 'data' : isCombinerName(key) && isList(member) ? 'operands' : 'outputs';
@@ -80,14 +91,13 @@ export function fillDocument(
   claim: (name: unknown) => unknown,
 ): FilledDocument {
   const places: { name: string; path: Path }[] = [];
-  const isPlaceholder = (value: unknown): boolean =>
-    (operandOf(value, '$param') ?? operandOf(value, '$claim')) !== undefined;
 
   const fill = (value: unknown, path: Path, context: Context): unknown => {
     const name = operandOf(value, '$param');
     if (typeof name === 'string') {
       places.push({ name, path });
-      return parameter(name, path);
+      const given = parameter(name, path);
+      return context === 'outputs' ? asOneStep(given, path.at(-1)) : given;
     }
     if (isPlaceholder(value)) return claim(operandOf(value, '$claim'));
     if (isList(value)) {

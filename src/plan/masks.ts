@@ -5,6 +5,7 @@ import type { Path } from '../errors.js';
 import { meets } from './open-table.js';
 import type { Planner } from './planner.js';
 import type { Condition, Expression } from './query.js';
+import { computedTerm } from './read/computed.js';
 import { expressionOf } from './read/expressions.js';
 import { columnTerm, type Term } from './read/terms.js';
 import type { Scope } from './scope.js';
@@ -20,9 +21,12 @@ export function withMask({ masks }: TableAccess, term: Term): Term {
 export const shownTerm = (access: TableAccess, column: Column, path: Path): Term =>
   withMask(access, columnTerm(column, path));
 
-/** The columns' values as the role sees them. */
+/** The columns' values as the role sees them. One may stand for a computed column. */
 export function shownValues(planner: Planner, scope: Scope, columns: readonly Column[], path: Path): Expression[] {
-  return columns.map((column) => expressionOf(planner, scope, shownTerm(scope.access, column, path)));
+  const { access } = scope;
+  return columns.map((column) =>
+    expressionOf(planner, scope, computedTerm(planner, access, column.name, path) ?? shownTerm(access, column, path)),
+  );
 }
 
 export const isUnmasked = (planner: Planner, scope: Scope, mask: Rule): Condition =>

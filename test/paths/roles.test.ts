@@ -21,6 +21,10 @@ const CONFIG = {
     mooring: { computed: { boats: { count: '*', of: 'boat' } } },
   },
   queries: {
+    chosen: {
+      params: { name: { type: 'string' } },
+      document: { from: 'boat', include: [{ $param: 'name' }], limit: 1 },
+    },
     named: {
       params: { fallback: { type: 'string' }, words: { type: 'string' } },
       document: {
@@ -96,6 +100,17 @@ describe.each(ENGINES)('%s', (engine) => {
     expect(await harbour.refusal({ boat: { fix: { id: 1, spare: 5 } } }, admin)).toMatchObject({
       path: ['boat', 'fix', 'spare'],
     });
+  });
+
+  test('a computed column can be sent back with its row, as it was read', async () => {
+    const [row] = await boats({ include: ['*', 'spare', 'home', 'hands'], where: { id: 1 } }, admin);
+    const changed = { boat: { fix: { ...row, berths: 9 }, returning: { include: ['spare'] } } };
+    expect(await harbour.run(changed, admin)).toEqual({ boat: [{ spare: 6 }] });
+    expect(await harbour.refusal({ boat: { fix: row } }, admin)).toMatchObject({
+      code: 'invalid_value',
+      path: ['boat', 'fix', 'spare'],
+    });
+    await boats({ fix: { id: 1, berths: row.berths } }, admin);
   });
 
   test('a role sees one only if it is granted, and the role sees what it is made of', async () => {
@@ -209,6 +224,13 @@ describe.each(ENGINES)('%s', (engine) => {
       { v: 'name' },
       { v: 'x' },
     ]);
+  });
+
+  test('a parameter that chooses an output chooses among the columns of that table', async () => {
+    expect(await harbour.run({ '@chosen': { where: { name: 'a.b' } } }, admin)).toEqual({ chosen: { 'a.b': 7 } });
+    expect(await harbour.refusal({ '@chosen': { where: { name: 'mooring.fee' } } }, admin)).toMatchObject({
+      code: 'unknown_column',
+    });
   });
 
   test('a registered modifier keeps its name', async () => {

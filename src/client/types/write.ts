@@ -10,6 +10,7 @@ import type {
   ColumnNamed,
   ColumnsThat,
   Input,
+  Nameable,
   NamesOf,
   Reference,
   RelatedTable,
@@ -79,7 +80,7 @@ type Nested<S extends AnySchema, T extends Table, M extends Mode, Name, V> = Exa
 
 type Writable<T extends Table, M extends Mode> = M extends 'add'
   ? ColumnsThat<T, 'add'> | T['trash']
-  : ColumnsThat<T, 'fix'> | ColumnsThat<T, 'read'> | T['key'] | (M extends 'fixOrAdd' ? ColumnsThat<T, 'add'> : never);
+  : ColumnsThat<T, 'fix'> | Nameable<T> | T['key'] | (M extends 'fixOrAdd' ? ColumnsThat<T, 'add'> : never);
 
 type Nestable<T extends Table> = NamesOf<T['relations'], { kind: 'columns' | 'junction' }>;
 

@@ -1,7 +1,7 @@
 // Computed columns. One is planned anew for each use, with the role's own view, so that it keeps to the role's rules
 // and masks as the same expression in a document would.
 import type { TableAccess } from '../../access/view.js';
-import { type Computed, maySelect } from '../../catalog/catalog.js';
+import { type Column, type Computed, maySelect } from '../../catalog/catalog.js';
 import { CosmicError, type Path, quoted } from '../../errors.js';
 import type { ColumnType } from '../../values/column-type.js';
 import { Lifter } from '../lift.js';
@@ -65,6 +65,17 @@ export function computedTerm(planner: Planner, access: TableAccess, name: string
   if (trial instanceof CosmicError && planner.view === planner.settings.everything) throw trial;
   if (!computed || trial instanceof CosmicError) return undefined;
   return withMask(access, definitionOf(planner, access, computed, path));
+}
+
+/** For a write, to which a computed column is as a generated one: it may only be sent back as it was read. */
+export function computedAsColumns(planner: Planner, access: TableAccess): Map<string, Column> {
+  const traits = { nullable: true, hasDefault: true, generated: true, autoIncrement: false };
+  return new Map(
+    [...seenComputed(planner, access)].map(([name, type]) => [
+      name,
+      { ...traits, name, sqlName: name, type, codec: planner.codec(type) },
+    ]),
+  );
 }
 
 /** For the computed columns that the database works out from the row. */

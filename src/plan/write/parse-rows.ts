@@ -8,6 +8,7 @@ import { endsTurn, type Work } from '../../turns.js';
 import type { Stored } from '../../values/column-type.js';
 import { isEmptyField } from '../../values/forms.js';
 import { findRelation } from '../find-relation.js';
+import { computedAsColumns } from '../read/computed.js';
 import { invalid, unknownColumn } from '../refusals.js';
 import { operandOf, PENDING } from '../slots.js';
 import { columnBefore, patchOf } from './json-paths.js';
@@ -114,6 +115,7 @@ export function* parseRows(
   const { action, by } = form;
   const relations = planning.planner.view.relationsOf(table);
   const nested: ParsedRows['nested'] = new Map();
+  const computed = computedAsColumns(planning.planner, access);
   const cells = new CellReader(planning, access, action);
   /** What finds a row is also written if the row may be new. */
   const isWritten = (column: Column, value: unknown): boolean => {
@@ -139,7 +141,7 @@ export function* parseRows(
     const row: Writable<DraftRow> = { path, owner, values: NO_VALUES, id: NO_ID, sentBack: undefined };
     let paths: Map<Column, string[]> | undefined;
     for (const name of Object.keys(object)) {
-      const column = known.get(name);
+      const column = known.get(name) ?? computed.get(name);
       const value = object[name];
       if ((!column || holdsVerbs(column, value)) && relations.has(name)) {
         const relation = findRelation(planning.planner, access, name, [...path, name]);

@@ -49,6 +49,10 @@ function convertedIfFit(column: Column, given: unknown): Value | undefined {
   }
 }
 
+function isShown({ planner }: WritePlanning, { table, shown, computed }: TableAccess, column: Column): boolean {
+  return computed.has(column.name) || (shown.has(column.name) && maySelect(table, [column], planner.role.databaseRole));
+}
+
 /** Reads the cells of the rows of one write. */
 export class CellReader {
   readonly values = new RowValuesBuilder();
@@ -99,10 +103,7 @@ export class CellReader {
   }
 
   private canCompare(column: Column): boolean {
-    const { table, shown } = this.access;
-    return (
-      this.readsRows && shown.has(column.name) && maySelect(table, [column], this.planning.planner.role.databaseRole)
-    );
+    return this.readsRows && isShown(this.planning, this.access, column);
   }
 
   /** For a value that the column takes. Answers whether it is one that must not be written. */
@@ -136,10 +137,8 @@ export class CellReader {
 }
 
 /** The columns whose stored values have to be fetched for these rows. */
-export function sentBackColumns({ planner }: WritePlanning, access: TableAccess, rows: readonly GivenRow[]): Column[] {
+export function sentBackColumns(planning: WritePlanning, access: TableAccess, rows: readonly GivenRow[]): Column[] {
   const columns = new Set<Column>();
   for (const { sentBack: sent } of rows) for (const { column } of sent ?? []) columns.add(column);
-  return [...columns].filter(
-    (column) => access.shown.has(column.name) && maySelect(access.table, [column], planner.role.databaseRole),
-  );
+  return [...columns].filter((column) => isShown(planning, access, column));
 }

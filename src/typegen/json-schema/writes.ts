@@ -103,6 +103,7 @@ function rowsSchema(context: Context, table: TableDescription, action: RowAction
     const columns = table.columns
       .filter((column) => isWritten(column, table, action))
       .map((column) => [column.name, cellSchema(context, column, mayBeNull(column, table, action))] as const);
+    const sentBack = action === 'add' ? [] : (table.computed ?? []).map(({ name }) => [name, true] as const);
     const relations = plainRelations(table, context.tables)
       .filter(([{ kind }]) => kind === 'columns' || kind === 'junction')
       .map(([{ name }, related]) => [name, nestedSchema(context, related, action === 'fix' ? 'fix' : 'add')] as const);
@@ -110,7 +111,7 @@ function rowsSchema(context: Context, table: TableDescription, action: RowAction
       ({ kind, read, fix }) => action !== 'add' && kind === 'json' && read && fix,
     );
     const paths = startingWith(changeable.map(({ name }) => name));
-    return withPatterns(objectOf(merged([...columns, ...relations])), paths, jsonChange(context));
+    return withPatterns(objectOf(merged([...columns, ...sentBack, ...relations])), paths, jsonChange(context));
   });
   return oneOrMany(required.length ? { ...row, type: 'object', required } : row);
 }

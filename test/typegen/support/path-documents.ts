@@ -228,7 +228,7 @@ export const MISSPELT_PATHS: Wrong[] = [
   [{ sample: { where: { facts: ['overlaps', [1]] } } }, 'facts'],
   [{ account: { where: { id: ['<', { $column: 'password' }] } } }, '"id"'],
   [{ tag: { exclude: ['shout'] } }, 'shout'],
-  [{ tag: { fix: { id: 1, shout: 'A' } } }, 'shout'],
+  [{ tag: { add: { label: 'a', shout: 'A' } } }, 'shout'],
   [{ tag: { search: { text: 'a' } } }, 'search'],
   [{ task: { search: { text: 'a', in: ['stat.name'] } } }, 'stat.name'],
   [{ task: { search: { text: 'a', syntax: 'wbe' } } }, 'syntax'],
