@@ -77,8 +77,7 @@ export function withDeclaredTypes(syntax: Syntax): Syntax {
 
     inList(subject, read, isLong) {
       if (subject.type.held && subject.type.kind === 'json') return undefined;
-      const counts: typeof read = (bindings) => read(bindings).filter((count) => typeof count !== 'number');
-      return syntax.inList(asCompared(subject), isUnixTime(subject) ? counts : read, isLong);
+      return syntax.inList(asCompared(subject), read, isLong);
     },
   };
 }

@@ -4,6 +4,7 @@ import type { FromBindings, LossyRead, Subject, Tuple, Typed } from '../dialects
 import { type Condition, type Expression, isNullable, or, type WordsInput } from '../plan/query.js';
 import { unsupported } from '../plan/refusals.js';
 import { heldType, isNumeric, type Stored } from '../values/column-type.js';
+import { isUnixTime } from '../values/declared-dates.js';
 import { expressionSql, typed } from './expression.js';
 import { type Rendering, rowsSql, selectSql } from './select.js';
 
@@ -115,7 +116,10 @@ function sameness(rendering: Rendering, condition: Of<'same'>): Sql {
 function membership(rendering: Rendering, { subject, input, isLong }: Of<'in'>): Sql {
   const { syntax } = rendering;
   const { type } = subject;
-  const read: FromBindings<Tuple> = (bindings) => bindings.inputs[input] as Tuple;
+  const given: FromBindings<Tuple> = (bindings) => bindings.inputs[input] as Tuple;
+  // A whole count is a bigint. A time between two of them equals none, and does not fit the column's type.
+  const counts: FromBindings<Tuple> = (bindings) => given(bindings).filter((count) => typeof count !== 'number');
+  const read = isUnixTime(type.stored) ? counts : given;
   const column = typed(rendering, subject);
   const items = syntax.tuples([type], (bindings) => read(bindings).map((value) => [value]));
   const isListed = (form: (value: Sql) => Sql): Sql =>

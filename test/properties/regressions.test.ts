@@ -110,6 +110,12 @@ describe.each(ENGINES.flatMap((engine) => ['UTC', 'America/St_Johns'].map((zone)
       expect(await counts(['in', '2019-12-31'])).toEqual([{ count: 1 }]);
       expect(await counts(['notIn', '2019-12-31'])).toEqual([{ count: 2 }]);
     });
+
+    test('a listed time between two seconds equals no Unix time, however long the list', async () => {
+      const times = ['2019-12-31T12:00:00Z', '2020-01-01T12:00:00.5Z'];
+      expect(await gateway.ids('visit', { where: { at: ['notIn', Array(200).fill(times).flat()] } })).toEqual([2, 3]);
+      expect(await gateway.ids('visit', { where: { id: 2, at: ['in', { $column: 'at' }, ...times] } })).toEqual([2]);
+    });
   },
 );
 
