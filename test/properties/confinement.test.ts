@@ -4,14 +4,15 @@ import { drawNestedWrite, drawWriteDocument } from './generate/write.js';
 import { Failure, lasting, property, wordsOf } from './support/check.js';
 import { assertSame, canonical } from './support/compare.js';
 import { Drawn } from './support/dice.js';
-import { isHidden, isUnreadable, type Role, ROLE_NAMES } from './support/roles.js';
+import { pathFeatures, pathsIn } from './support/path-features.js';
+import { hasMask, isHidden, isUnreadable, type Role, ROLE_NAMES } from './support/roles.js';
 import { type Data, hasKey, type Row } from './support/schema.js';
 import { observed, useTwins } from './support/twins.js';
 import type { World } from './support/world.js';
 
 const prepareTwins = useTwins({ writes: true });
-// The clerk has most to learn from a write.
-const TURNS = ['clerk', ...ROLE_NAMES, 'clerk'] as const;
+// The clerk and the visitor have most to learn from a write.
+const TURNS = ['clerk', ...ROLE_NAMES, 'clerk', 'visitor'] as const;
 const schemaOf = lasting('confinement', TURNS.length, (dice) => {
   // What the database does by itself when a key changes is beyond the rules, and so are rows that refer to nothing.
   const schema = drawSchema(dice, ['no action']);
@@ -57,7 +58,7 @@ const mayTell = ({ error }: Row, words: string[]) =>
 const matchesByUnreadable = (role: Role, document: Row) =>
   Object.entries<Row>(document).some(
     ([key, { from = key, by = [], fixOrAdd }]) =>
-      fixOrAdd && by.some((column: string) => isUnreadable(role, from, column)),
+      fixOrAdd && by.some((column: string) => isUnreadable(role, from, column) || hasMask(role, from, column)),
   );
 
 property<Row>('a role writes only within its rule, and learns nothing more from a write or from a read after it', {
@@ -65,6 +66,7 @@ property<Row>('a role writes only within its rule, and learns nothing more from 
   batchSize: 13,
   telling: 0.4,
   features: [...ROLE_NAMES, ...WRITE_ACTIONS, 'where', 'returning', '$inc', 'link', 'unlink', 'forbidden'],
+  inEveryRun: ['visitor', 'JSON path in fix', ...pathFeatures('include')],
   async prepare(dice, batch) {
     const schema = schemaOf(batch);
     const twins = await prepareTwins(dice, schema, TURNS[batch % TURNS.length]);
@@ -108,7 +110,7 @@ property<Row>('a role writes only within its rule, and learns nothing more from 
           assertSame(`${label} leaks to a later read`, one.afterwards, other.afterwards);
         }
         const { seen, changed } = results[0].one;
-        return seen.error ? [seen.error.code] : changed ? [caller.role, ...words] : undefined;
+        return seen.error ? [seen.error.code] : changed ? [caller.role, ...words, ...pathsIn(document)] : undefined;
       },
     };
   },

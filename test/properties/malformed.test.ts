@@ -8,9 +8,10 @@ import { DEFAULT_LIMITS } from '../../src/settings.js';
 import { drawData } from './generate/data.js';
 import { drawSchema } from './generate/schema.js';
 import { drawBytes, drawDocument, mutate, textOf } from './generate/mutations.js';
-import { Failure, lasting, property } from './support/check.js';
+import { Failure, lasting, property, wordsOf } from './support/check.js';
 import { refused } from './support/compare.js';
 import { type Dice, Drawn } from './support/dice.js';
+import { pathFeatures, pathsIn } from './support/path-features.js';
 import type { Data } from './support/schema.js';
 import { describeWorld, inEach, useWorlds, type World } from './support/world.js';
 
@@ -75,7 +76,18 @@ property<object>('a mutated document is answered or refused, and a refusal chang
   batchSize: 150,
   telling: 0.99,
   features: ['answered', 'invalid_document', 'invalid_value', 'unknown_column', 'unknown_relation', 'conflict'],
-  prepare: onData(drawMutant, (document) => send(textOf(document))),
+  inEveryRun: [
+    ...pathFeatures('include', 'where', 'order', 'search'),
+    'computed',
+    '$column',
+    '$unset',
+    'coalesce',
+    'times',
+  ],
+  prepare: onData(drawMutant, async (document) => {
+    const codes = await send(textOf(document));
+    return [...codes, ...pathsIn(document), ...wordsOf(document)];
+  }),
 });
 
 property<Body>('damaged and random bytes are answered or refused', {

@@ -1,12 +1,14 @@
 import { drawData } from './generate/data.js';
 import { drawDistinct, drawList, drawReport, drawTable } from './generate/read.js';
 import { drawSchema } from './generate/schema.js';
+import { drawVeil } from './generate/veil.js';
 import { relationsOf } from './generate/where.js';
-import { Reader } from './model/reader.js';
 import { Failure, lasting, property, wordsOf } from './support/check.js';
 import { assertSame } from './support/compare.js';
 import { Drawn, type Dice } from './support/dice.js';
+import { pathFeatures, pathsIn } from './support/path-features.js';
 import type { Data, Row, Schema } from './support/schema.js';
+import { configWith, type Viewer, viewersOf } from './support/veiled.js';
 import { describeWorld, inEach, useWorlds, type World } from './support/world.js';
 
 interface Walk {
@@ -15,10 +17,14 @@ interface Walk {
   size: number;
   /** Pages the relation of one row, in place of the table. */
   within?: { table: string; id: unknown; relation: string };
+  role?: string;
 }
 
 const worlds = useWorlds();
-const schemaOf = lasting('pages', 3, drawSchema);
+const settingOf = lasting('pages', 3, (dice) => {
+  const schema = drawSchema(dice);
+  return { schema, veil: drawVeil(dice, schema) };
+});
 
 function drawWalk(dice: Dice, schema: Schema, data: Data): Walk {
   const source = { dice, schema };
@@ -40,13 +46,15 @@ function documentOf(schema: Schema, { table, read, within }: Walk, page?: Row) {
   return { [within.table]: { include: ['id'], where: { id: within.id }, ...scope, limit: 1, maybeWith } };
 }
 
-async function checkWalk(world: World, data: Data, walk: Walk) {
+async function checkWalk(world: World, { caller, readerOn }: Viewer, walk: Walk) {
   const { size, within } = walk;
-  const listIn = (result: any) => (within ? result.list : result);
+  const listIn = (result: any) => (within ? result?.list : result);
   const [[table, whole]] = Object.entries(documentOf(world.schema, walk));
-  const expected = listIn(new Reader(world.schema, data, world.engine === 'postgres').read(table, whole));
+  const expected = listIn(readerOn(world).read(table, whole));
+  // The role does not see the row whose relation it would page.
+  if (!expected) return 0;
   const fetch = async (start: Row) =>
-    listIn((await world.answer(documentOf(world.schema, walk, { size, ...start })))[table]);
+    listIn((await world.answer(documentOf(world.schema, walk, { size, ...start }), caller))[table]);
 
   async function follow(first: Row, onward: 'next' | 'previous', cursorKey: string) {
     const pages = [first];
@@ -81,16 +89,20 @@ property<Walk>('walking the pages, either way, gives each row once and in order'
   batchSize: 10,
   telling: 0.35,
   features: ['within', 'where', 'list', 'desc', 'asc nulls last', 'desc nulls first', 'of', 'groupBy'],
+  inEveryRun: [...pathFeatures('order'), 'veiled'],
   async prepare(dice, batch) {
-    const schema = schemaOf(batch);
+    const { schema, veil } = settingOf(batch);
+    const config = configWith(veil);
     const data = drawData(dice, schema);
-    await inEach(worlds, (world) => world.load(schema, data));
+    const viewerOf = viewersOf(schema, data, veil);
+    await inEach(worlds, (world) => world.load(schema, data, config));
     return {
-      setting: describeWorld(schema, data),
-      cases: new Drawn((dice) => drawWalk(dice, schema, data)),
+      setting: describeWorld(schema, data, config),
+      cases: new Drawn((dice) => ({ ...drawWalk(dice, schema, data), role: dice.chance(0.4) ? 'veiled' : undefined })),
       async run(walk) {
-        const [pages] = await inEach(worlds, (world) => checkWalk(world, data, walk));
-        return pages > 1 ? wordsOf(walk) : undefined;
+        const viewer = viewerOf(documentOf(schema, walk), walk.role);
+        const [pages] = await inEach(worlds, (world) => checkWalk(world, viewer, walk));
+        return pages > 1 ? [viewer.caller.role, ...wordsOf({ ...walk, role: null }), ...pathsIn(walk)] : undefined;
       },
     };
   },

@@ -2,11 +2,13 @@ import { ENGINES } from '../support/engines.js';
 import { drawData } from './generate/data.js';
 import { drawSchema } from './generate/schema.js';
 import { drawScreen } from './generate/screens.js';
-import { Reader } from './model/reader.js';
+import { drawVeil } from './generate/veil.js';
 import { holdsRows, lasting, property } from './support/check.js';
 import { assertSame } from './support/compare.js';
 import { Drawn } from './support/dice.js';
+import { pathsIn } from './support/path-features.js';
 import type { Row } from './support/schema.js';
+import { configWith, type Viewer, viewersOf } from './support/veiled.js';
 import { describeWorld, inEach, useWorlds, type World } from './support/world.js';
 
 /** How each shape shows in a database's SQL. */
@@ -51,15 +53,22 @@ const SHAPES = {
 };
 
 const worlds = useWorlds();
-const schemaOf = lasting('shapes', 1, (dice) => drawSchema(dice, undefined, dice.chance(0.85)));
+const settingOf = lasting('shapes', 1, (dice) => {
+  const schema = drawSchema(dice, undefined, dice.chance(0.85));
+  return { schema, veil: drawVeil(dice, schema) };
+});
 
 /** Answers the names of the shapes that the answers came from. */
-async function check(world: World, document: Row, reader: Reader) {
+async function check(world: World, document: Row, { caller, readerOn }: Viewer) {
+  const reader = readerOn(world);
   const [[name, read]] = Object.entries(document);
-  const { debug, ...actual } = await world.answer({ ...document, debug: true });
+  const { debug, ...actual } = await world.answer({ ...document, debug: true }, caller);
   assertSame(`${world.label} differs from the model`, { [name]: reader.read(name, read) }, actual);
   if (read.page && !read.page.last && actual[name].next) {
-    const next = await world.answer({ [name]: { ...read, page: { size: read.page.size, after: actual[name].next } } });
+    const next = await world.answer(
+      { [name]: { ...read, page: { size: read.page.size, after: actual[name].next } } },
+      caller,
+    );
     const expected = reader.read(name, { ...read, page: { size: read.page.size, offset: read.page.size } });
     assertSame(`${world.label} has another second page than the model`, expected.rows, next[name].rows);
   }
@@ -73,18 +82,20 @@ property<Row>('every shape of a query answers as the model does, with and withou
   batchSize: 45,
   telling: 0.6,
   features: ENGINES.flatMap((engine) => Object.keys(SHAPES[engine]).map((shape) => `${engine} ${shape}`)),
+  inEveryRun: ['relation path in where', 'relation path in order', 'JSON path', 'veiled'],
   async prepare(dice, batch) {
-    const schema = schemaOf(batch);
+    const { schema, veil } = settingOf(batch);
+    const config = configWith(veil);
     const data = drawData(dice, schema);
-    await inEach(worlds, (world) => world.load(schema, data));
+    const viewerOf = viewersOf(schema, data, veil);
+    await inEach(worlds, (world) => world.load(schema, data, config));
     return {
-      setting: describeWorld(schema, data),
-      cases: new Drawn((dice) => drawScreen({ dice, schema })),
-      async run(document) {
-        const shapes = await inEach(worlds, (world) =>
-          check(world, document, new Reader(schema, data, world.engine === 'postgres')),
-        );
-        return shapes[0] && shapes.flatMap((names) => names ?? []);
+      setting: describeWorld(schema, data, config),
+      cases: new Drawn((dice) => ({ ...drawScreen({ dice, schema }), role: dice.chance(0.25) ? 'veiled' : undefined })),
+      async run({ role, ...document }) {
+        const viewer = viewerOf(document, role);
+        const shapes = await inEach(worlds, (world) => check(world, document, viewer));
+        return shapes[0] && [viewer.caller.role, ...pathsIn(document), ...shapes.flatMap((names) => names ?? [])];
       },
     };
   },

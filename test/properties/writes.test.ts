@@ -7,6 +7,7 @@ import { checkWrite } from './support/check-write.js';
 import { refused } from './support/compare.js';
 import { HELD_FEATURES, heldInWrite } from './support/declared-features.js';
 import { Drawn } from './support/dice.js';
+import { pathFeatures, pathsIn } from './support/path-features.js';
 import { callerFor, PICKY_ROLES } from './support/roles.js';
 import { type Data, hasKey, isTrashed, type Row } from './support/schema.js';
 import { describeWorld, inEach, useWorlds, type World } from './support/world.js';
@@ -37,7 +38,11 @@ property<Row>('every database answers a write, and stores it, as the model does'
     ...['where', 'true', 'trashed', '$some', 'returning', 'maybeWith', 'expect', 'by', '$inc', '$now', '$ref'],
     ...['set', 'cascade', 'skipExisting', 'link', 'unlink', 'conflict', 'invalid_value', 'ambiguous_relation', 'purge'],
   ],
-  inEveryRun: [...HELD_FEATURES, 'stand-in key'],
+  inEveryRun: [
+    ...HELD_FEATURES,
+    ...pathFeatures('where', 'include'),
+    ...['stand-in key', 'JSON path in fix', '$unset', '$inc in JSON', '$column', 'computed'],
+  ],
   async prepare(dice, batch) {
     const { schema, config } = settingOf(batch);
     const data = drawData(dice, schema);
@@ -59,7 +64,12 @@ property<Row>('every database answers a write, and stores it, as the model does'
         );
         if (!changed) return refusal ? [refusal] : undefined;
         const standsIn = Object.keys(schema).some((name) => schema[name].keyStandsIn && state[name] !== data[name]);
-        return [...wordsOf(document), ...heldInWrite(schema, data, state), ...(standsIn ? ['stand-in key'] : [])];
+        return [
+          ...wordsOf(document),
+          ...pathsIn(document),
+          ...heldInWrite(schema, data, state),
+          ...(standsIn ? ['stand-in key'] : []),
+        ];
       },
     };
   },

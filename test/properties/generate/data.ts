@@ -28,6 +28,24 @@ export const POOLS: Record<Kind, any[]> = {
   json: [{}, [], { a: 1 }, { a: 1, b: 'x' }, { b: 'x', 'c.d': null }, { a: { b: [1, 2] } }, ['a', 'b'], ['a', 1], [1, 2], { list: [{ a: 1, b: 'x' }] }],
 };
 
+/** What one place inside JSON may hold. Some are alike but for their type. */
+export const MEMBERS = [10, 'a', 9.5, 'A', true, -2, '9', 1, 'a ', false, 0.1, 'Éa', 'true', 2, 'null'];
+const DEEP = [{ k: 1 }, ['a', { k: 'a' }], { 0: 9.5, k: 'A' }, [2, { k: true }, 3], { 1: { k: 10 } }, undefined, null];
+
+/** Documents that have values of every type under the same keys, or lack the keys. */
+export const MIXED_DOCUMENTS: unknown[] = JSON.parse(
+  JSON.stringify([
+    ...[...MEMBERS, ...MEMBERS, [1, 'a'], [1, 'a'], [1, 'a'], null, undefined].map((v, at) => ({
+      v,
+      w: at % 4 ? MEMBERS[(at * 7) % 11] : v,
+      n: [1, 0.1, 2, 9.5, undefined, -2][at % 6],
+      deep: DEEP[at % DEEP.length],
+      'c.d': at % 3 ? undefined : at,
+    })),
+    ...[{}, { 0: 'a' }, ['A', 2]],
+  ]),
+);
+
 /** The first seven are in use, more or less. */
 export const idPool = (column: Column): unknown[] =>
   column.kind === 'text' ? ['a', 'A', 'a ', 'é', '1', '01', "o'", 'b', 'B', '😀'] : [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];

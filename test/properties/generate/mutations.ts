@@ -24,6 +24,9 @@ const ODD_VALUES = [
   '(', '[', 'a{99999}', '(?<=a)b', '(a)\\1', '(?i)a', '\\p{L}', '[z-a]', '+-"', 'AA==', { a: '\0' }, ['in', []], ['list'], ['similar', '('],
   { $ref: [] }, { $ref: ['task', 0] }, { $ref: ['team', 0, 'id'] }, { $ref: ['task'] }, { $inc: 2 ** 31 - 1 }, { $inc: '1' }, { $inc: null }, { $inc: 1e308 },
   { $now: true }, { $claim: 'sub' }, { $param: 'a' },
+  '.', 'meta.', '.meta', 'meta..v', 'meta.-1', 'meta.4294967296', 'meta.v"', "meta.v'", 'meta.*', 'meta.\0', 'meta.__proto__', 'meta.0.0.0.0.0.0.0', 'team.', 'title.a',
+  `${'parent.'.repeat(40)}id`, ['meta', -1], ['meta', 1.5], ['meta', null], '-', 'or', '-"" or or', { $column: 'id' }, { $column: 'meta' }, { $column: [] }, { $column: null },
+  { value: null }, { value: [] }, { value: '\0' }, { plus: [] }, { times: [1e308, 1e308] }, { dividedBy: [1, 0] }, { coalesce: [{ value: null }, { value: null }] }, { $unset: true }, { $unset: false },
   ...RAW_NUMBERS.map((raw) => ({ raw })),
 ];
 
@@ -32,9 +35,12 @@ const KEYS = [
   'from', 'include', 'exclude', 'where', 'order', 'limit', 'offset', 'page', 'after', 'before', 'groupBy', 'having', 'distinct', 'search', 'searchRank',
   'trashed', 'with', 'maybeWith', 'on', 'through', 'recursive', 'cases', 'args', 'add', 'fix', 'fixOrAdd', 'trash', 'restore', 'remove', 'by', 'expect',
   'returning', 'link', 'unlink', 'of', 'as', 'or', 'true', '$not', '$some', 'debug', '@query', '__proto__', 'toString', '', '0',
+  'column', '$column', 'value', 'plus', 'times', 'dividedBy', 'coalesce', 'concat', 'startOfWeek', 'sum', 'text', 'in', 'syntax', 'prefix', '$unset', 'meta.v', 'meta.v.0', 'team.name',
 ];
 const namesOf = (schema: Schema) =>
-  Object.values(schema).flatMap(({ columns, relations }) => Object.keys({ ...columns, ...relations }));
+  Object.values(schema).flatMap(({ columns, computed, relations }) =>
+    Object.keys({ ...columns, ...computed, ...relations }),
+  );
 
 type Slot = { holder: any; key: string };
 

@@ -1,17 +1,17 @@
 import { isUnique, type Row, type Table } from '../support/schema.js';
+import { drawExpression } from './expressions.js';
 import {
-  columnsOf,
-  drawAggregate,
   drawModified,
+  drawPathOutput,
   drawRelationAggregate,
   drawSortable,
+  drawTally,
   isSortable,
   named,
-  ORDERED,
-  plain,
   renamed,
-  type Output,
 } from './outputs.js';
+import { columnsOf, drawPath, isPath, ORDERED, type Output, plain, SORTABLE } from './places.js';
+import { drawSearchIn } from './search.js';
 import { drawCondition, drawGroups, drawWhere, relationsOf, type Source } from './where.js';
 
 const DIRECTIONS = ['asc', 'desc'].flatMap((way) => [way, `${way} nulls first`, `${way} nulls last`]);
@@ -32,16 +32,28 @@ function orderThroughRelation(source: Source, table: Table, depth = 3): Row | un
   return { [key]: deeper || orderTerm(source, dice.pick(sortableColumns(related))) };
 }
 
+function orderByPath(source: Source, table: Table): Row | undefined {
+  const path = drawPath(source, table, SORTABLE, { mayTie: true });
+  return path && orderTerm(source, { ...path, name: path.entry as string });
+}
+
 const asOrder = ({ dice }: Source, terms: Row[]) => ({ order: dice.chance(0.5) ? terms : Object.assign({}, ...terms) });
 
 function drawHaving({ dice }: Source, outputs: Output[]) {
   const usable = outputs.filter(isSortable);
   const leaf = () => {
-    const { name, kind, pool } = dice.pick(usable);
+    const paths = usable.filter(({ name }) => isPath(name));
+    const { name, kind, pool } = dice.pick(paths.length && dice.chance(0.6) ? paths : usable);
     return { [name]: drawCondition(dice, kind, pool) };
   };
-  return usable.length ? dice.maybe(0.35, () => ({ having: drawGroups(dice, 1, leaf) })) : {};
+  const share = usable.some(({ name }) => isPath(name)) ? 0.7 : 0.35;
+  return usable.length ? dice.maybe(share, () => ({ having: drawGroups(dice, 1, leaf) })) : {};
 }
+
+const OTHER_OUTPUTS = [
+  ...[drawModified, drawModified, drawModified, drawRelationAggregate, drawRelationAggregate],
+  ...[drawPathOutput, drawPathOutput, drawExpression],
+];
 
 function drawOutputs(source: Source, table: Table): { keys: Row; outputs: Output[] } {
   const { dice } = source;
@@ -52,9 +64,13 @@ function drawOutputs(source: Source, table: Table): { keys: Row; outputs: Output
   const star = dice.chance(0.08);
   const drawn = [
     ...(star ? [] : dice.some(columns, 1, 2).map((name) => plain(table, name))),
-    ...dice.times(0, 2, () => (dice.chance(0.55) ? drawModified : drawRelationAggregate)(source, table)),
+    ...dice.times(0, 3, () => dice.pick(OTHER_OUTPUTS)(source, table)),
   ];
-  const outputs = named(source, dice.some(drawn, drawn.length, drawn.length), star ? columns : []);
+  // In an order, an output with the name of a computed column would be taken for it.
+  const outputs = named(source, dice.some(drawn, drawn.length, drawn.length), [
+    ...(star ? columns : []),
+    ...Object.keys(table.computed ?? {}),
+  ]);
   const keyed = !star && table.key.length === 1 && outputs.every(({ name }) => name !== table.key[0]);
   return { keys: { include: [...(star ? ['*'] : keyed ? table.key : []), ...entries(outputs)] }, outputs };
 }
@@ -65,9 +81,9 @@ function drawRows(source: Source, table: Table, orderShare: number): Row {
   const columns = sortableColumns(table).filter((column) => outputs.every(({ name }) => name !== column.name));
   const sortable = outputs.filter(isSortable);
   const term = () =>
-    (dice.chance(0.2) && orderThroughRelation(source, table)) ||
+    (dice.chance(0.35) && dice.pick([orderThroughRelation, orderByPath, orderByPath])(source, table)) ||
     orderTerm(source, dice.pick(sortable.length && (!columns.length || dice.chance(0.45)) ? sortable : columns));
-  const tallies = outputs.filter(({ entry }) => (entry as Row).of);
+  const tallies = outputs.filter(({ entry }) => (entry as Row).of || dice.chance(0.1));
   return {
     ...keys,
     ...(tallies.length ? drawHaving(source, tallies) : {}),
@@ -78,10 +94,18 @@ function drawRows(source: Source, table: Table, orderShare: number): Row {
 function drawGroupKeys(source: Source, table: Table, least: number) {
   const { dice } = source;
   const columns = dice.some(sortableColumns(table), least, 2);
-  const keys = columns.map((column) => drawSortable(source, table, column));
-  return keys.map((key, index) =>
-    typeof key.entry === 'string' && dice.chance(0.8) ? key : renamed(key, `g${index}`),
+  const keys = columns.map(
+    (column) => (dice.chance(0.4) && drawPath(source, table, SORTABLE)) || drawSortable(source, table, column),
   );
+  return keys.map((key, index) =>
+    typeof key.entry === 'string' && key.entry in table.columns && dice.chance(0.8) ? key : renamed(key, `g${index}`),
+  );
+}
+
+/** A group's key under the name of its output or, if it is a path, perhaps under that. */
+function referenceTo({ dice }: Source, output: Output): Output {
+  const { column } = output.entry as Row;
+  return isPath(column) && dice.chance(0.7) ? { ...output, name: column } : output;
 }
 
 export function drawReport(source: Source, table: Table): Row {
@@ -97,16 +121,16 @@ export function drawReport(source: Source, table: Table): Row {
     keys.some(({ entry }) => table.key.includes((entry as Row).column ?? entry));
   const tallies = named(
     source,
-    dice.times(1, 3, () => drawAggregate(source, table)),
+    dice.times(1, 3, () => drawTally(source, table)),
   ).filter((it) => !isIdiom(it));
   const outputs = [...shown, ...tallies];
   if (!tallies.length) return drawReport(source, table);
-  const sortable = outputs.filter(isSortable);
-  const terms = dice.some(sortable, 1, 2).map((output) => orderTerm(source, output));
+  const references = outputs.map((output) => referenceTo(source, output));
+  const terms = dice.some(references.filter(isSortable), 1, 2).map((output) => orderTerm(source, output));
   return {
     include: entries(dice.some(outputs, outputs.length, outputs.length)),
-    ...(keys.length ? { groupBy: keys.map(({ name }) => name) } : {}),
-    ...drawHaving(source, outputs),
+    ...(keys.length ? { groupBy: keys.map((key) => referenceTo(source, key).name) } : {}),
+    ...drawHaving(source, references),
     ...dice.maybe(keys.length && terms.length ? 0.5 : 0, () => asOrder(source, terms)),
   };
 }
@@ -134,6 +158,7 @@ function drawScope(source: Source, name: string, whereShare: number): Row {
   const { dice, schema } = source;
   return {
     ...dice.maybe(whereShare, () => ({ where: drawWhere(source, name) })),
+    ...dice.maybe(whereShare / 7, () => drawSearchIn(source, schema[name])),
     ...dice.maybe(schema[name].bin ? 0.15 : 0, () => ({ trashed: dice.pick(['only', 'top', 'include', 'include']) })),
   };
 }

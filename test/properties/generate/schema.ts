@@ -12,12 +12,15 @@ import {
   type Table,
   YEAR_ONE,
 } from '../support/schema.js';
+import { addComputed } from './computed.js';
+import { MIXED_DOCUMENTS } from './data.js';
 import { declareTypes } from './declared.js';
 
 const id: Column = { kind: 'integer', required: true };
 const owner: Column = { kind: 'integer', pool: [1, 1, 1, 1, 2] };
 /** A new row carries a number here, by which the id that the database gave it is found. */
 const mark: Column = { kind: 'integer', pool: [0] };
+const meta: Column = { kind: 'json', pool: MIXED_DOCUMENTS };
 
 const STEP_LISTS = [
   [],
@@ -73,6 +76,7 @@ function drawTables(dice: Dice, rules: Reference['rule'][]): Schema {
     parent_id: refer('team', false, 'cascade', 'set null'),
     name: { kind: 'text', required: true, unique: true },
     budget: { kind: 'decimal' },
+    meta,
     owner,
     mark,
   });
@@ -96,6 +100,7 @@ function drawTables(dice: Dice, rules: Reference['rule'][]): Schema {
     seen_at: { kind: 'datetime' },
     touched_at: { kind: 'stamp' },
     facts: { kind: 'json' },
+    meta,
     watchers: { kind: 'json', pool: [[], [1], [2, 1], [3, 3, 4], [5, 2, 9]] },
     steps: { kind: 'json', pool: STEP_LISTS },
     owner,
@@ -198,5 +203,6 @@ export function drawSchema(dice: Dice, rules = EVERY_RULE, isIndexed = dice.chan
   const { cover, line, task_tag, tag } = schema;
   for (const table of [cover, line, task_tag, ...(tag.columns.code.required ? [] : [tag])])
     table.keyStandsIn = dice.chance(0.3);
+  addComputed(dice, schema);
   return schema;
 }

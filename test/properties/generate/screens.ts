@@ -1,8 +1,9 @@
 // Reads of the kinds that the planner has several shapes for. Few of the freely drawn ones are.
 import type { Row } from '../support/schema.js';
 import { poolOf } from './data.js';
+import { drawPath, SORTABLE } from './places.js';
 import { sortableNames } from './schema.js';
-import { drawCondition, drawWhere, relationsOf, type Source } from './where.js';
+import { drawCondition, drawPathTest, drawWhere, relationsOf, type Source } from './where.js';
 
 const DIRECTIONS = [
   'asc',
@@ -84,9 +85,18 @@ export function drawScreen(source: Source): Row {
     () => ({ where: { [name === 'task' ? 'title' : 'name']: ['ilike', dice.pick(['a%', 'A', 'É%', 'it%'])] } }),
     () => ({ with: { [parent]: { include: schema[toOne.table].key } }, ...ordered() }),
     () => ({
-      order: Object.entries(drawOrder(source, toOne.table)).map(([column, how]) => ({ [parent]: { [column]: how } })),
+      order: Object.entries(drawOrder(source, toOne.table)).map(([column, how]) =>
+        dice.chance(0.5) ? { [parent]: { [column]: how } } : { [`${parent}.${column}`]: how },
+      ),
       ...drawCut(source),
     }),
+    () => {
+      const [[column, condition]] = Object.entries(onColumn(source, toOne.table));
+      const where = dice.chance(0.6) ? { [`${parent}.${column}`]: condition } : drawPathTest(source, schema[name]);
+      const path = drawPath(source, schema[name], SORTABLE)!;
+      const byPath = () => ({ order: { [path.entry as string]: dice.pick(DIRECTIONS) }, ...drawCut(source) });
+      return { where: where ?? {}, ...dice.pick([ordered, byPath])() };
+    },
   );
   return { [name]: { include: ['id'], ...dice.maybe(0.15, () => ({ where: drawWhere(source, name) })), ...read } };
 }

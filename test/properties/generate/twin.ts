@@ -1,20 +1,20 @@
 import type { Dice } from '../support/dice.js';
-import { isUnreadable, type Role } from '../support/roles.js';
+import { hasMask, isUnreadable, type Role } from '../support/roles.js';
 import { type Data, referencesOf, type Row, type Schema } from '../support/schema.js';
 import { drawRow, drawStoredCell, fits } from './data.js';
 
 const sees = (role: Role, table: string, row: Row, data: Data) => role.sees[table]?.(row, data) ?? false;
 
-function isSecret(schema: Schema, role: Role, table: string, row: Row, column: string) {
+function isSecret(schema: Schema, role: Role, table: string, row: Row, column: string, data: Data) {
   if (role.blindTo?.[table]?.(row, {})) return column !== 'id' && column !== schema[table].bin;
-  return isUnreadable(role, table, column);
+  return isUnreadable(role, table, column) || (hasMask(role, table, column) && !role.unmasked![table](row, data));
 }
 
 function viewOf(schema: Schema, role: Role, data: Data) {
   // Whether a row is the caller's own is no secret, even in a hidden column: the rules act on it.
   const shown = (table: string, row: Row) => [
     row.owner === 1,
-    Object.entries(row).filter(([name]) => !isSecret(schema, role, table, row, name)),
+    Object.entries(row).filter(([name]) => !isSecret(schema, role, table, row, name, data)),
   ];
   const visible = (table: string) => data[table].filter((row) => sees(role, table, row, data));
   return JSON.stringify(Object.keys(schema).map((table) => visible(table).map((row) => shown(table, row))));
@@ -40,7 +40,7 @@ const isSound = (schema: Schema, data: Data, changed: string) =>
 
 /**
  * Other data that looks the same to the role: rows that it cannot see come, go and change, as do the columns that it
- * cannot read. A cascade shows where it leads to a role that `writes`, whichever columns it goes by.
+ * cannot read and the values behind its masks. A cascade shows where it leads to a role that `writes`, whichever columns it goes by.
  */
 export function drawTwin(dice: Dice, schema: Schema, role: Role, original: Data, writes: boolean) {
   const knownOf = (data: Data) => viewOf(schema, role, data) + (writes ? cascadesOf(schema, role, data) : '');
@@ -55,7 +55,7 @@ export function drawTwin(dice: Dice, schema: Schema, role: Role, original: Data,
       const index = data[name].indexOf(row);
       const visible = sees(role, name, row, data);
       const redrawn = Object.keys(row).filter(
-        (column) => !table.key.includes(column) && (!visible || isSecret(schema, role, name, row, column)),
+        (column) => !table.key.includes(column) && (!visible || isSecret(schema, role, name, row, column, data)),
       );
       const harmless = redrawn.filter((column) => column !== 'owner' && column !== 'code');
       for (const columns of redrawn.length ? [harmless, redrawn] : []) {
@@ -65,7 +65,7 @@ export function drawTwin(dice: Dice, schema: Schema, role: Role, original: Data,
       if (!visible && dice.chance(0.4)) attempt(data[name].toSpliced(index, 1));
     }
     // A code that other rows refer to cannot just change. It can change hands.
-    const holders = data[name].filter((row) => 'code' in row && isSecret(schema, role, name, row, 'code'));
+    const holders = data[name].filter((row) => 'code' in row && isSecret(schema, role, name, row, 'code', data));
     const passedOn = (row: Row) =>
       holders.includes(row) ? { ...row, code: holders.at(holders.indexOf(row) - 1)!.code } : row;
     if (holders.length) attempt(data[name].map(passedOn));

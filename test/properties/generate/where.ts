@@ -1,6 +1,7 @@
 import type { Dice } from '../support/dice.js';
-import type { Kind, Row, Schema, Table } from '../support/schema.js';
-import { poolOf, POOLS } from './data.js';
+import type { Row, Schema, Table, ValueKind } from '../support/schema.js';
+import { MEMBERS, poolOf, POOLS } from './data.js';
+import { drawPath, drawPlace, NUMBERS, SORTABLE } from './places.js';
 
 /** What a generator draws with, and the names that it may use. */
 export interface Source {
@@ -46,7 +47,26 @@ const PARTS = [
   ['b', 'a', 1, 2],
 ];
 
-export function drawCondition(dice: Dice, kind: Kind, pool: any[]): unknown {
+const CONTAINERS = [[1, 'a'], ['a'], { k: 1 }, { k: 'A', 0: 9.5 }, { a: 1 }];
+
+function drawMixedCondition(dice: Dice): unknown {
+  const as = (kind: ValueKind, type: string) => () =>
+    drawCondition(
+      dice,
+      kind,
+      MEMBERS.filter((value) => typeof value === type),
+    );
+  return dice.oneOf(
+    ...[as('decimal', 'number'), as('decimal', 'number'), as('text', 'string'), as('text', 'string')],
+    as('boolean', 'boolean'),
+    () => [dice.pick(['in', 'notIn']), dice.some([...MEMBERS, null], 1, 4)],
+    () => [dice.pick(['=', '!=', 'includes', 'includedIn']), dice.pick(CONTAINERS)],
+    () => ['hasKey', dice.pick(['k', 'a', '0'])],
+  );
+}
+
+export function drawCondition(dice: Dice, kind: ValueKind, pool: any[]): unknown {
+  if (kind === 'mixed') return drawMixedCondition(dice);
   const value = () => dice.pick(kind === 'datetime' && dice.chance(0.4) ? POOLS.date : pool);
   const orNull = () => (dice.chance(0.12) ? null : value());
   const listed = (operator: string, values: unknown[]) =>
@@ -97,6 +117,34 @@ export function drawGroups(dice: Dice, depth: number, drawLeaf: (depth: number) 
 export const relationsOf = ({ specials }: Source, table: Table) =>
   Object.entries(table.relations).filter(([, { special }]) => specials || !special);
 
+function kindsAgainst(kind: ValueKind): ValueKind[] {
+  if (kind === 'mixed') return [...NUMBERS, 'text', 'boolean', 'mixed'];
+  if (kind === 'date' || kind === 'datetime') return ['date', 'datetime'];
+  return [...(NUMBERS.includes(kind) ? NUMBERS : [kind]), 'mixed'];
+}
+
+function drawColumnTest(source: Source, table: Table): Row | undefined {
+  const { dice } = source;
+  const subject = drawPlace(source, table, SORTABLE);
+  const others = subject && dice.times(2, 2, () => drawPlace(source, table, kindsAgainst(subject.kind)));
+  if (!others?.[0] || !others[1]) return undefined;
+  const [one, other] = others.map((place) => ({ $column: place!.entry }));
+  const equalities = [one, ['!=', one], [dice.pick(['in', 'notIn']), one, dice.pick([other, subject!.pool[0]])]];
+  const orderings = [
+    ...['<', '<=', '>', '>='].map((operator) => [operator, one]),
+    [dice.pick(['between', 'notBetween']), one, other],
+  ];
+  const hasOrder = [subject, ...others].every((place) => place!.kind !== 'boolean');
+  return { [subject!.entry as string]: dice.pick(hasOrder ? [...equalities, ...orderings] : equalities) };
+}
+
+/** A condition on a path or a computed column, or of one value against another. */
+export function drawPathTest(source: Source, table: Table): Row | undefined {
+  if (source.dice.chance(0.3)) return drawColumnTest(source, table);
+  const path = drawPath(source, table, [...SORTABLE, 'json'], { mayTie: true });
+  return path && { [path.entry as string]: drawCondition(source.dice, path.kind, path.pool) };
+}
+
 export function drawWhere(source: Source, name: string, depth = 2): Row {
   const { dice, schema } = source;
   const table = schema[name];
@@ -112,6 +160,8 @@ export function drawWhere(source: Source, name: string, depth = 2): Row {
         .map(([key, relation]) => [key, dice.chance(0.2) ? {} : drawWhere(source, relation.table, left - 1)]);
       return { [dice.pick(['$some', '$none', '$every'])]: Object.fromEntries(filters) };
     }
+    const byPath = dice.chance(0.27) && drawPathTest(source, table);
+    if (byPath) return byPath;
     const column = dice.pick(
       'facts' in table.columns && dice.chance(0.1) ? ['facts'] : texts.length && dice.chance(0.2) ? texts : columns,
     );

@@ -13,6 +13,7 @@ import {
   type Schema,
 } from '../support/schema.js';
 import { drawCell, idPool, poolOf } from './data.js';
+import { drawJsonChanges } from './json-changes.js';
 import { drawRead, drawReturning, drawTable } from './read.js';
 import { drawWhere, relationsOf, type Source } from './where.js';
 
@@ -376,7 +377,10 @@ export class WriteGenerator {
     const { columns, key, bin } = this.writable[name];
     const free = Object.keys(columns).filter((column) => ![...key, bin, 'mark'].includes(column));
     const chosen = this.dice.some(free, least, most);
-    return Object.fromEntries(chosen.map((column) => [column, this.cell(name, column, exists)]));
+    const cells = Object.fromEntries(chosen.map((column) => [column, this.cell(name, column, exists)]));
+    if (!exists || !('meta' in columns) || !this.dice.chance(0.2)) return cells;
+    delete cells.meta;
+    return { ...cells, ...drawJsonChanges(this.dice) };
   }
 
   /** `filled` are the columns that an enclosing write supplies. */

@@ -1,5 +1,5 @@
 import { canonical, Roughly } from '../support/compare.js';
-import type { Kind } from '../support/schema.js';
+import type { Typed, ValueKind } from '../support/schema.js';
 
 /** SQL's logic: null is unknown. */
 export type Truth = boolean | null;
@@ -8,13 +8,30 @@ const not = (truth: Truth) => (truth === null ? null : !truth);
 const all = (truths: Truth[]) => (truths.includes(false) ? false : truths.includes(null) ? null : true);
 const any = (truths: Truth[]) => not(all(truths.map(not)));
 
+/** The order of the types inside JSON. */
+const rankOf = (value: unknown) =>
+  typeof value === 'boolean' ? 2 + Number(value) : ({ number: 0, string: 1 }[typeof value as string] ?? 4);
+
 /** Neither is null. Text goes by code point, and a date alone is equal to every moment of its day. */
-export function compare(a: any, b: any, kind: Kind): number {
+export function compare(a: any, b: any, kind: ValueKind): number {
   if (a instanceof Roughly) return compare(a.shown, b.shown ?? b, kind);
   if (kind === 'json') return canonical(a) === canonical(b) ? 0 : 1;
+  if (kind === 'mixed' && (rankOf(a) !== rankOf(b) || rankOf(a) > 1)) return Math.sign(rankOf(a) - rankOf(b));
   if (typeof a !== 'string') return Math.sign(a - b);
-  if (kind === 'datetime') [a, b] = b.length === 10 ? [a.slice(0, 10), b] : [a.slice(0, -6), b.slice(0, -6)];
+  if (kind === 'datetime' || kind === 'date') {
+    const end = a.length === 10 || b.length === 10 ? 10 : -6;
+    [a, b] = [a.slice(0, end), b.slice(0, end)];
+  }
   return Buffer.compare(Buffer.from(a), Buffer.from(b));
+}
+
+/** As a filter has it: null if the two do not compare, as values of different types do not. */
+function signOf({ value, kind }: Typed, other: Typed, needsOrder: boolean) {
+  if (other.value === null) return null;
+  if (kind !== 'mixed' && other.kind !== 'mixed') return compare(value, other.value, kind);
+  const [a, b] = [value, other.value].map((it) => (it instanceof Roughly ? it.shown : it));
+  if (typeof a !== typeof b) return null;
+  return rankOf(a) <= 1 ? compare(a, b, 'mixed') : needsOrder ? null : compare(a, b, 'json');
 }
 
 function likeExpression(pattern: string, flags: string) {
@@ -32,27 +49,42 @@ function includes(whole: any, part: any): boolean {
   return Object.keys(part).every((key) => key in whole && includes(whole[key], part[key]));
 }
 
-const hasKey = (json: any, key: string) => (Array.isArray(json) ? json.includes(key) : Object.hasOwn(json, key));
+const hasKey = (json: any, key: string) =>
+  Array.isArray(json) ? json.includes(key) : typeof json === 'object' && Object.hasOwn(json, key);
 
-export function meets(value: any, kind: Kind, condition: unknown): Truth {
+const FOR_TEXT = /like|contains|With|regex/i;
+
+/** `valueAt` gives what a `$column` names. */
+export function meets(subject: Typed, condition: unknown, valueAt?: (path: string) => Typed): Truth {
+  const { value, kind } = subject;
   const [operator, ...operands] = Array.isArray(condition) ? condition : ['=', condition];
   const [operand] = operands;
   const list = Array.isArray(operand) ? operand : operands;
-  if (operator === '!=') return not(meets(value, kind, ['=', operand]));
-  if (operator === 'in') return any(list.map((item) => meets(value, kind, ['=', item])));
-  if (operator === 'notIn') return not(meets(value, kind, ['in', list]));
+  const also = (...other: unknown[]) => meets(subject, other, valueAt);
+  if (operator === '!=') return not(also('=', operand));
+  if (operator === 'in') {
+    const truths = list.map((item) => also('=', item));
+    // Inside JSON, a listed value of another type has no say if one of the same type is listed.
+    const isJudged = kind === 'mixed' && list.some((item, at) => item !== null && !item.$column && truths[at] !== null);
+    return any(isJudged ? truths.filter((truth, at) => truth !== null || list[at].$column) : truths);
+  }
+  if (operator === 'notIn') return not(also('in', list));
   if (operator === '=' && operand === null) return value === null;
-  if (value === null) return null;
+  if (value === null || (FOR_TEXT.test(operator) && typeof value !== 'string')) return null;
 
-  const against = (other: unknown) => compare(value, other, kind);
-  const tests: Record<string, () => boolean> = {
-    '=': () => against(operand) === 0,
-    '<': () => against(operand) < 0,
-    '<=': () => against(operand) <= 0,
-    '>': () => against(operand) > 0,
-    '>=': () => against(operand) >= 0,
-    between: () => against(operand) >= 0 && against(operands[1]) <= 0,
-    notBetween: () => !tests.between(),
+  const signIs = (...signs: number[]) => {
+    const other = operand.$column ? valueAt!(operand.$column) : { value: operand, kind };
+    const sign = signOf(subject, other, operator !== '=');
+    return sign === null ? null : signs.includes(sign);
+  };
+  const tests: Record<string, () => Truth> = {
+    '=': () => signIs(0),
+    '<': () => signIs(-1),
+    '<=': () => signIs(-1, 0),
+    '>': () => signIs(1),
+    '>=': () => signIs(1, 0),
+    between: () => all([also('>=', operand), also('<=', operands[1])]),
+    notBetween: () => not(tests.between()),
     like: () => likeExpression(operand, '').test(value),
     notLike: () => !tests.like(),
     ilike: () => likeExpression(operand, 'i').test(value),

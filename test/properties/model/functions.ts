@@ -1,6 +1,7 @@
-import { nearly } from '../support/compare.js';
-import type { Kind } from '../support/schema.js';
+import { canonical, nearly } from '../support/compare.js';
+import type { Kind, ValueKind } from '../support/schema.js';
 import { compare } from './conditions.js';
+import { calculate } from './expressions.js';
 
 const recase = (change: (letter: string) => string) => (text: string) =>
   Array.from(text, (letter) => ([...change(letter)].length === 1 ? change(letter) : letter)).join('');
@@ -17,6 +18,17 @@ function decodeBase64(text: string) {
 
 const wallClock = (moment: string) => (moment.length === 10 ? `${moment}T00:00:00` : moment.slice(0, 19));
 const part = (start: number, length: number) => (moment: string) => Number(wallClock(moment).substr(start, length));
+
+function startOfWeek(moment: string) {
+  const day = new Date(moment.slice(0, 10));
+  while (day.getUTCDay() !== 1) day.setUTCDate(day.getUTCDate() - 1);
+  return day.toISOString().slice(0, 10);
+}
+
+const startOfMonths = (count: number) => (moment: string) => {
+  const month = part(5, 2)(moment);
+  return `${moment.slice(0, 4)}-${String(month - ((month - 1) % count)).padStart(2, '0')}-01`;
+};
 
 /** Modifier → the kind of its result, and what it makes of a value that is not null. */
 export const MODIFIERS: Record<string, [Kind, (value: string) => unknown]> = {
@@ -36,6 +48,10 @@ export const MODIFIERS: Record<string, [Kind, (value: string) => unknown]> = {
   second: ['integer', part(17, 2)],
   time: ['text', (moment) => wallClock(moment).slice(11)],
   date: ['date', (moment) => moment.slice(0, 10)],
+  startOfWeek: ['date', startOfWeek],
+  startOfMonth: ['date', startOfMonths(1)],
+  startOfQuarter: ['date', startOfMonths(3)],
+  startOfYear: ['date', startOfMonths(12)],
 };
 
 const total = (numbers: number[]) => numbers.reduce((sum, number) => sum + number, 0);
@@ -48,18 +64,33 @@ function spread(lost: number, finish: (variance: number) => number) {
   };
 }
 
-const sorted = (values: unknown[], kind: Kind) => values.toSorted((a, b) => compare(a, b, kind));
+const sorted = (values: unknown[], kind: ValueKind) => values.toSorted((a, b) => compare(a, b, kind));
 
-/** Each takes the values that are not null. */
-export const AGGREGATES: Record<string, (values: any[], kind: Kind) => unknown> = {
-  count: (values) => values.length,
-  countDistinct: (values) => new Set(values).size,
-  sum: (values, kind) => (!values.length ? null : kind === 'decimal' ? +total(values).toFixed(2) : total(values)),
-  avg: (values) => (values.length ? nearly(total(values) / values.length) : null),
-  min: (values, kind) => sorted(values, kind).at(0) ?? null,
-  max: (values, kind) => sorted(values, kind).at(-1) ?? null,
-  stddev: spread(1, Math.sqrt),
-  stddevPop: spread(0, Math.sqrt),
-  variance: spread(1, Number),
-  variancePop: spread(0, Number),
+function sum(numbers: number[], kind: ValueKind) {
+  if (!numbers.length) return null;
+  return kind === 'float' ? nearly(total(numbers)) : calculate('plus', numbers, true);
+}
+
+/** The types that it takes from inside JSON, unless all; the kind of its result; what it makes of values that are not null. */
+type Aggregate = [string[] | null, (kind: ValueKind) => ValueKind, (values: any[], kind: ValueKind) => unknown];
+
+const counting = (apply: Aggregate[2]): Aggregate => [null, () => 'integer', apply];
+const measuring = (apply: Aggregate[2]): Aggregate => [['number'], () => 'float', apply];
+const choosing = (at: number): Aggregate => [
+  ['number', 'string'],
+  (kind) => kind,
+  (values, kind) => sorted(values, kind).at(at) ?? null,
+];
+
+export const AGGREGATES: Record<string, Aggregate> = {
+  count: counting((values) => values.length),
+  countDistinct: counting((values) => new Set(values.map(canonical)).size),
+  sum: [['number'], (kind) => (kind === 'float' ? kind : 'decimal'), sum],
+  avg: measuring((values) => (values.length ? nearly(total(values) / values.length) : null)),
+  min: choosing(0),
+  max: choosing(-1),
+  stddev: measuring(spread(1, Math.sqrt)),
+  stddevPop: measuring(spread(0, Math.sqrt)),
+  variance: measuring(spread(1, Number)),
+  variancePop: measuring(spread(0, Number)),
 };

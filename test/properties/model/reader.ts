@@ -1,30 +1,17 @@
-import { A_CURSOR, unordered } from '../support/compare.js';
+import { A_CURSOR, canonical, unordered } from '../support/compare.js';
 import {
   cascadesInto,
   isTrashed,
   isUnique,
   type Data,
-  type Kind,
   type Relation,
   type Row,
   type Schema,
   type Table,
 } from '../support/schema.js';
 import { compare, holds, meets } from './conditions.js';
-import { AGGREGATES, MODIFIERS } from './functions.js';
-
-type Typed = { value: any; kind: Kind };
-/** The rows behind one row of the answer: one, unless the read aggregates. */
-type Group = Row[];
-
-const functionOf = (entry: Row) => Object.keys(entry).find((key) => !['as', 'of', 'where'].includes(key))!;
-const isAggregate = (entry: any) => typeof entry === 'object' && functionOf(entry) in AGGREGATES && !entry.of;
-
-function nameOf(entry: any): string {
-  if (typeof entry === 'string') return entry;
-  const name = functionOf(entry);
-  return entry.as ?? (name in AGGREGATES ? name : nameOf(entry[name]));
-}
+import { isFound } from './search.js';
+import { evaluate, type Group, hasAggregate, nameOf } from './terms.js';
 
 const inScope = (table: Table, row: Row, trashed?: string) =>
   trashed === 'include' || isTrashed(table, row) === (trashed !== undefined);
@@ -48,7 +35,7 @@ function relationOf(schema: Schema, table: string, key: string, read: Row): Rela
 /** What the language says a read answers, worked out on lists of rows. It shares no code with the gateway. */
 export class Reader {
   constructor(
-    private readonly schema: Schema,
+    readonly schema: Schema,
     readonly data: Data,
     /** Where nulls go when the order does not say. */
     private readonly nullsSortHigh: boolean,
@@ -84,6 +71,10 @@ export class Reader {
     return this.data[table].filter((other) => other[far] !== null && wanted.includes(other[far]));
   }
 
+  liveRelated(relation: Relation, row?: Row) {
+    return row ? this.matching(relation.table, {}, this.related(relation, row)) : [];
+  }
+
   /** The rows whose trashing would cascade to this one. */
   parentsOf(table: string, row: Row) {
     return cascadesInto(this.schema, table).flatMap(({ parent, near, far }) =>
@@ -107,6 +98,7 @@ export class Reader {
         inScope(this.schema[table], row, read.trashed) &&
         !(read.trashed === 'top' && this.wentWithParent(table, row)) &&
         this.passes(table, read.where ?? {}, row) &&
+        (!read.search || this.hasWords(table, read.search, row)) &&
         required.every(([key, inner]) => this.hasMatch(relationOf(this.schema, table, key, inner), inner, row)),
     );
   }
@@ -117,6 +109,13 @@ export class Reader {
       { include: [] },
       rows.map((row) => [row]),
     ).flat();
+  }
+
+  private hasWords(table: string, search: Row, row: Row) {
+    return isFound(
+      search,
+      search.in.map((path: string) => evaluate(this, table, path, [row]).value),
+    );
   }
 
   private hasMatch(relation: Relation, read: Row, row: Row) {
@@ -138,60 +137,37 @@ export class Reader {
     return found.slice(1);
   }
 
-  private passes(table: string, where: Row, row: Row): boolean {
-    const { columns, relations } = this.schema[table];
+  passes(table: string, where: Row, row: Row): boolean {
+    const { relations } = this.schema[table];
+    const valueAt = (path: string) => evaluate(this, table, path, [row]);
     const quantified = (quantifier: string, [name, inner]: [string, Row]) => {
       const relation = relations[name];
-      const rows = this.matching(relation.table, {}, this.related(relation, row));
+      const rows = this.liveRelated(relation, row);
       const met = rows.filter((other) => this.passes(relation.table, inner, other)).length;
       return quantifier === '$some' ? met > 0 : quantifier === '$none' ? met === 0 : met === rows.length;
     };
     const leaf = (key: string, condition: Row) =>
       key.startsWith('$')
         ? Object.entries(condition).every((filter) => quantified(key, filter))
-        : meets(row[key], columns[key].kind, condition);
+        : meets(valueAt(key), condition, valueAt);
     return holds(where, leaf) === true;
-  }
-
-  private evaluate(table: string, entry: any, group: Group): Typed {
-    if (entry === '*') return { value: 1, kind: 'integer' };
-    if (typeof entry === 'string')
-      return { value: group[0]?.[entry] ?? null, kind: this.schema[table].columns[entry].kind };
-    const name = functionOf(entry);
-    if (entry.of) {
-      const relation = this.schema[table].relations[entry.of];
-      const rows = this.matching(relation.table, { where: entry.where }, this.related(relation, group[0]));
-      return this.evaluate(relation.table, { [name]: entry[name] }, rows);
-    }
-    const argument = this.evaluate(table, entry[name], group);
-    if (name === 'column') return argument;
-    if (name in MODIFIERS) {
-      const [kind, apply] = MODIFIERS[name];
-      return { value: argument.value === null ? null : apply(argument.value), kind };
-    }
-    const values = group.map((row) => this.evaluate(table, entry[name], [row]).value).filter((value) => value !== null);
-    const kind = name === 'min' || name === 'max' ? argument.kind : 'float';
-    return { value: AGGREGATES[name](values, argument.kind), kind };
   }
 
   private groups(table: string, read: Row, rows: Row[]): Group[] {
     const outputs = outputsOf(this.schema[table], read);
-    const valueOf = (name: string, group: Group) => this.evaluate(table, outputs.get(name) ?? name, group);
+    const valueOf = (name: string, group: Group) => evaluate(this, table, outputs.get(name) ?? name, group);
     const names: string[] | undefined = read.distinct ? [...outputs.keys()] : read.groupBy;
-    let groups = [...outputs.values()].some(isAggregate) ? [rows] : rows.map((row) => [row]);
+    let groups = [...outputs.values()].some((entry) => hasAggregate(entry)) ? [rows] : rows.map((row) => [row]);
     if (names) {
       const byKey = new Map<string, Group>();
       for (const row of rows) {
-        const key = JSON.stringify(names.map((name) => valueOf(name, [row]).value));
+        const key = canonical(names.map((name) => valueOf(name, [row]).value));
         byKey.set(key, [...(byKey.get(key) ?? []), row]);
       }
       groups = [...byKey.values()];
     }
     return groups.filter((group) =>
-      holds(read.having ?? {}, (name, condition) => {
-        const { value, kind } = valueOf(name, group);
-        return meets(value, kind, condition);
-      }),
+      holds(read.having ?? {}, (name, condition) => meets(valueOf(name, group), condition)),
     );
   }
 
@@ -211,13 +187,14 @@ export class Reader {
   private order(table: string, by: any, way: any, a: Group, b: Group): number {
     if (typeof way === 'object' && !Array.isArray(way)) {
       const relation = this.schema[table].relations[by];
-      const reach = ([row]: Group) => (row ? this.matching(relation.table, {}, this.related(relation, row)) : []);
+      const reach = ([row]: Group) => this.liveRelated(relation, row);
       const [[name, inner]] = Object.entries(way);
       return this.order(relation.table, name, inner, reach(a), reach(b));
     }
-    const [{ value: left, kind }, { value: right }] = [this.evaluate(table, by, a), this.evaluate(table, by, b)];
+    const [{ value: left, kind }, { value: right }] = [a, b].map((group) => evaluate(this, table, by, group));
     if (Array.isArray(way)) {
-      const place = (value: unknown) => [...way.slice(1).map((item) => meets(value, kind, item)), true].indexOf(true);
+      const place = (value: unknown) =>
+        [...way.slice(1).map((item) => meets({ value, kind }, item)), true].indexOf(true);
       return place(left) - place(right);
     }
     const sign = way.startsWith('desc') ? -1 : 1;
@@ -229,8 +206,8 @@ export class Reader {
   show(table: string, read: Row, group: Group): Row {
     const shown: Row = {};
     for (const [name, entry] of outputsOf(this.schema[table], read)) {
-      const { value, kind } = this.evaluate(table, entry, group);
-      shown[name] = kind === 'json' ? unordered(value) : value;
+      const { value, kind } = evaluate(this, table, entry, group);
+      shown[name] = kind === 'json' || kind === 'mixed' ? unordered(value) : value;
     }
     const relations = Object.keys(read).filter((key) => key === 'with' || key === 'maybeWith');
     for (const [key, inner] of relations.flatMap((how) => Object.entries<Row>(read[how]))) {

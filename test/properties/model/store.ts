@@ -14,6 +14,7 @@ import {
   type Schema,
   type Table,
 } from '../support/schema.js';
+import { withChanges } from './json.js';
 import { placeUnder } from './other-keys.js';
 import { Reader } from './reader.js';
 
@@ -132,6 +133,11 @@ export class Store {
   private assign(table: string, row: Row, changes: Row, together: Row[] = []) {
     for (const [name, column] of Object.entries(this.schema[table].columns)) {
       const { kind, unique } = column;
+      const inside = Object.keys(changes).filter((key) => key.startsWith(`${name}.`));
+      if (inside.length) {
+        const paths = inside.map((key): [string[], unknown] => [key.split('.').slice(1), changes[key]]);
+        row[name] = withChanges(row[name], paths, () => this.faults.add('invalid_value'));
+      }
       if (!(name in changes)) continue;
       const value = changes[name];
       if (value?.$now) row[name] = justNow();

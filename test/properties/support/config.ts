@@ -50,6 +50,7 @@ export function configOf(schema: Schema, engine: Engine = 'sqlite'): Config {
       {
         key: isView ? table.key : undefined,
         columns: Object.fromEntries(settings),
+        computed: Object.fromEntries(Object.entries(table.computed ?? {}).map(([name, { entry }]) => [name, entry])),
         relations: Object.fromEntries(declared),
         references: Object.fromEntries(references),
         trash,

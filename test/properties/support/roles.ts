@@ -1,4 +1,5 @@
 import type { Caller, Config, RoleConfig } from '../../../src/settings.js';
+import { wordsOf } from './check.js';
 import { isTrashed, STEP, type Data, type Row, type Schema } from './schema.js';
 
 type Rule = (row: Row, data: Data) => boolean;
@@ -11,6 +12,8 @@ export interface Role {
   changes?: Record<string, Rule>;
   /** Rows that it may fix but not read. It can tell that they are there, and so they count among those that it sees. */
   blindTo?: Record<string, Rule>;
+  /** The rows in which it sees the columns that have a mask. */
+  unmasked?: Record<string, Rule>;
 }
 
 export const CLAIMS = { sub: '1' };
@@ -35,10 +38,18 @@ function writeOnly(schema: Schema, table: string, ...secrets: string[]) {
   return { read: { columns }, '*': true };
 }
 
+/** Every action, with these columns masked in the rows of others. It cannot make a row its own, to lift the mask. */
+function masking(schema: Schema, table: string, ...names: string[]) {
+  const masks = Object.fromEntries(names.filter((name) => name in schema[table].columns).map((name) => [name, MINE]));
+  return { hide: ['owner'], read: { masks }, add: { set: MINE }, '*': true };
+}
+
+const OF_MY_TASK = { 'task.owner': { $claim: 'sub' } };
+
 /** A `set` on a part of the primary key. */
 const FIRST_PLACE = { set: { place: { $claim: 'sub' } } };
 
-export const ROLE_NAMES = ['clerk', 'owner', 'member', 'guest', 'porter'] as const;
+export const ROLE_NAMES = ['clerk', 'owner', 'member', 'guest', 'porter', 'visitor'] as const;
 
 export const rolesOf = (schema: Schema): Record<(typeof ROLE_NAMES)[number], Role> => ({
   // Every row, and write-only columns, among them those that foreign keys refer to.
@@ -46,7 +57,7 @@ export const rolesOf = (schema: Schema): Record<(typeof ROLE_NAMES)[number], Rol
     grants: {
       team: writeOnly(schema, 'team', 'code', 'budget'),
       tag: writeOnly(schema, 'tag', 'code', 'label'),
-      task: writeOnly(schema, 'task', 'code', 'score', 'title', 'facts'),
+      task: writeOnly(schema, 'task', 'code', 'score', 'title', 'facts', 'meta'),
       note: { '*': true },
       cover: writeOnly(schema, 'cover', 'colour'),
       line: { fix: FIRST_PLACE, '*': true },
@@ -58,7 +69,7 @@ export const rolesOf = (schema: Schema): Record<(typeof ROLE_NAMES)[number], Rol
   // Rules by claim, hidden columns and a hidden table.
   owner: {
     grants: {
-      team: { where: MINE, hide: ['budget'], '*': true },
+      team: { where: MINE, hide: ['budget', 'meta'], '*': true },
       task: { where: MINE, hide: ['score', 'seen_at', 'facts'], '*': true },
       note: { where: MINE, '*': true },
       tag: { where: MINE, hide: ['label'], '*': true },
@@ -82,7 +93,7 @@ export const rolesOf = (schema: Schema): Record<(typeof ROLE_NAMES)[number], Rol
       task: { where: { $some: { team: MINE }, or: MINE }, hide: ['owner', 'price'], '*': true },
       note: { where: { $some: { task: MINE } }, '*': true },
       tag: { read: true, add: { where: MINE }, fix: { where: MINE }, trash: { where: MINE }, restore: { where: MINE } },
-      task_tag: { where: { $some: { task: MINE } }, '*': true },
+      task_tag: { where: OF_MY_TASK, '*': true },
       cover: { where: { $some: { task: MINE } }, read: true },
     },
     sees: {
@@ -133,6 +144,34 @@ export const rolesOf = (schema: Schema): Record<(typeof ROLE_NAMES)[number], Rol
     sees: { team: always, tag: always, task: always, note: always, task_tag: always },
     blindTo: { team: (row) => row.owner !== 1, tag: (row) => row.owner !== 1 },
   },
+
+  // Masks, on both ends of foreign keys too, and rules by paths.
+  visitor: {
+    grants: {
+      team: masking(schema, 'team', 'code', 'parent_id', 'name', 'budget', 'meta'),
+      tag: masking(schema, 'tag', 'code', 'label'),
+      task: masking(
+        schema,
+        'task',
+        ...['team_id', 'tag_id', 'main_tag_id', 'title', 'points', 'price', 'done', 'due', 'seen_at'],
+        ...['facts', 'meta', 'watchers', 'steps'],
+      ),
+      note: { where: { ...OF_MY_TASK, or: MINE }, ...masking(schema, 'note', 'body', 'about', 'about_type') },
+      line: { where: OF_MY_TASK, read: { masks: { hours: { place: ['<', { $column: 'task.id' }] } } }, '*': true },
+      cover: { '*': true },
+      task_tag: { '*': true },
+    },
+    sees: {
+      ...{ team: always, tag: always, task: always, cover: always, task_tag: always },
+      note: either(underMine(schema, 'note', 'task'), isMine),
+      line: underMine(schema, 'line', 'task'),
+    },
+    unmasked: {
+      ...{ team: isMine, tag: isMine, task: isMine, note: isMine },
+      line: (row, data) =>
+        data.task.some((task) => task[schema.line.relations.task.far] === row.task_id && row.place < task.id),
+    },
+  },
 });
 
 export const isHidden = ({ grants }: Role, table: string, name: string) =>
@@ -143,7 +182,12 @@ export function isUnreadable(role: Role, table: string, column: string) {
   return isHidden(role, table, column) || (typeof read === 'object' && read.columns?.includes(column) === false);
 }
 
-/** The role's tables, without the columns that it `lacks` and the relations that need those. */
+export function hasMask({ grants }: Role, table: string, column: string) {
+  const read = grants[table]?.read;
+  return typeof read === 'object' && read.masks?.[column] !== undefined;
+}
+
+/** The role's tables, without the columns that it `lacks` and the relations that need those. It has every computed column still. */
 export function schemaFor(schema: Schema, role: Role, lacks: typeof isHidden): Schema {
   const narrow = <T>(parts: Record<string, T>, keep: (name: string, part: T) => boolean) =>
     Object.fromEntries(Object.entries(parts).filter(([name, part]) => keep(name, part)));
@@ -156,6 +200,22 @@ export function schemaFor(schema: Schema, role: Role, lacks: typeof isHidden): S
     return [table, { ...schema[table], columns, relations }];
   });
   return { ...Object.fromEntries(tables), step: STEP };
+}
+
+/** The narrowed schema without the computed columns that have any name in them which it lacks in some table. */
+export function withSeenComputed(narrowed: Schema, whole: Schema): Schema {
+  const lost = Object.entries(whole).flatMap(([name, { columns, relations }]) =>
+    Object.keys({ ...columns, ...relations }).filter(
+      (it) => narrowed[name] && !(it in narrowed[name].columns || it in narrowed[name].relations),
+    ),
+  );
+  const isSeen = ([, { entry }]: [string, Row]) =>
+    wordsOf(entry).every((word) => word.split('.').every((step) => !lost.includes(step)));
+  const tables = Object.entries(narrowed).map(([name, table]) => [
+    name,
+    { ...table, computed: Object.fromEntries(Object.entries(table.computed ?? {}).filter(isSeen)) },
+  ]);
+  return Object.fromEntries(tables);
 }
 
 /** Every role has every grant, but `picky` lacks the claim that its `restore` rule asks for. */

@@ -1,5 +1,8 @@
 /** A `stamp` is a date-time that a clock fills in, so that nobody can say beforehand what it holds. */
 export type Kind = 'integer' | 'decimal' | 'float' | 'boolean' | 'text' | 'date' | 'datetime' | 'stamp' | 'json';
+/** A `mixed` value is one inside JSON, whose type differs from row to row. */
+export type ValueKind = Kind | 'mixed';
+export type Typed = { value: any; kind: ValueKind };
 export type Row = Record<string, any>;
 export type Data = Record<string, Row[]>;
 
@@ -53,6 +56,14 @@ export interface OtherKey {
   amongLive?: 'where' | 'column';
 }
 
+interface Computed {
+  /** As in `include`. */
+  entry: string | Row;
+  kind: ValueKind;
+  /** Values to compare it with. */
+  pool: unknown[];
+}
+
 export interface Table {
   /** Empty if the rows have no id. */
   key: string[];
@@ -62,6 +73,7 @@ export interface Table {
   /** A view of a table that holds the rows and has the constraints. The configuration gives its key. */
   isView?: boolean;
   columns: Record<string, Column>;
+  computed?: Record<string, Computed>;
   relations: Record<string, Relation>;
   bin?: string;
   cascade?: string[];

@@ -4,7 +4,7 @@ import { drawTwin } from '../generate/twin.js';
 import type { Source } from '../generate/where.js';
 import { isRecent, refused } from './compare.js';
 import type { Dice } from './dice.js';
-import { CLAIMS, isHidden, isUnreadable, ROLE_NAMES, rolesOf, schemaFor } from './roles.js';
+import { CLAIMS, isHidden, isUnreadable, ROLE_NAMES, rolesOf, schemaFor, withSeenComputed } from './roles.js';
 import { type Data, FIRST_GENERATED, type Schema, STEP } from './schema.js';
 import { describeData, describeWorld, inEach, type Outcome, useWorlds, type World } from './world.js';
 
@@ -26,6 +26,7 @@ export function useTwins({ writes = false } = {}) {
 
     await inBoth((world, data) => world.load(schema, data, config));
     const [readable, writable] = [isUnreadable, isHidden].map((lacks) => schemaFor(schema, role, lacks));
+    const seen = withSeenComputed(readable, schema);
     return {
       role,
       data,
@@ -36,7 +37,9 @@ export function useTwins({ writes = false } = {}) {
       source: (dice: Dice): Source => ({
         dice,
         specials: true,
-        ...(dice.chance(0.15) ? { schema: { ...schema, step: STEP } } : { schema: readable, writable }),
+        ...(dice.chance(0.15)
+          ? { schema: { ...schema, step: STEP } }
+          : { schema: dice.chance(0.25) ? readable : seen, writable }),
       }),
     };
   };
