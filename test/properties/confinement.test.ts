@@ -1,8 +1,9 @@
 import { WRITE_ACTIONS } from '../../src/language/keys.js';
 import { drawSchema } from './generate/schema.js';
-import { drawNestedWrite, drawWriteDocument } from './generate/write.js';
+import { drawSentBack } from './generate/sent-back.js';
+import { drawNestedWrite, drawUpsert, drawWriteDocument } from './generate/write.js';
 import { Failure, lasting, property, wordsOf } from './support/check.js';
-import { assertSame, canonical } from './support/compare.js';
+import { assertSame, canonical, refused } from './support/compare.js';
 import { Drawn } from './support/dice.js';
 import { pathFeatures, pathsIn } from './support/path-features.js';
 import { hasMask, isHidden, isUnreadable, type Role, ROLE_NAMES } from './support/roles.js';
@@ -48,6 +49,12 @@ function assertConfined(world: World, role: Role, before: Data, after: Data, may
   }
 }
 
+/** Sending back the nulls that masks have put in a row changes nothing but its stamp. */
+function assertKept(world: World, table: string, before: Data, after: Data) {
+  const contents = (data: Data) => data[table].map((row) => canonical({ ...row, touched_at: null })).sort();
+  assertSame(`${world.label} changes a row that was sent back`, contents(before), contents(after));
+}
+
 /** A unique key or a foreign key may tell that a hidden row exists, as the manual warns. */
 const mayTell = ({ error }: Row, words: string[]) =>
   error?.code === 'conflict' ||
@@ -66,7 +73,7 @@ property<Row>('a role writes only within its rule, and learns nothing more from 
   batchSize: 13,
   telling: 0.4,
   features: [...ROLE_NAMES, ...WRITE_ACTIONS, 'where', 'returning', '$inc', 'link', 'unlink', 'forbidden'],
-  inEveryRun: ['visitor', 'JSON path in fix', ...pathFeatures('include')],
+  inEveryRun: ['visitor', 'sent back', 'JSON path in fix', ...pathFeatures('include')],
   async prepare(dice, batch) {
     const schema = schemaOf(batch);
     const twins = await prepareTwins(dice, schema, TURNS[batch % TURNS.length]);
@@ -83,7 +90,8 @@ property<Row>('a role writes only within its rule, and learns nothing more from 
     return {
       setting,
       cases: new Drawn((dice) => {
-        const draw = dice.chance(0.45) ? drawNestedWrite : drawWriteDocument;
+        if (role.unmasked && dice.chance(0.2)) return drawSentBack(dice, schema, role, data, twins.seen);
+        const draw = dice.chance(0.1) ? drawUpsert : dice.chance(0.4) ? drawNestedWrite : drawWriteDocument;
         return draw(source(dice), schema, dice.chance(0.6) ? inSight : data);
       }),
       async run(document) {
@@ -93,6 +101,8 @@ property<Row>('a role writes only within its rule, and learns nothing more from 
           const afterwards = outcome.answer && observed(world, await world.attempt(everything, caller));
           const { state, changed } = await world.takeState();
           if (outcome.error && changed) throw new Failure(`${world.label} kept a part of a refused document`, '');
+          if (document.sentBack && outcome.error) throw refused(world.label, outcome.error);
+          if (document.sentBack) assertKept(world, document.sentBack.from, before, state);
           if (changed)
             assertConfined(
               world,
@@ -110,6 +120,7 @@ property<Row>('a role writes only within its rule, and learns nothing more from 
           assertSame(`${label} leaks to a later read`, one.afterwards, other.afterwards);
         }
         const { seen, changed } = results[0].one;
+        if (document.sentBack) return ['sent back', ...pathsIn(document)];
         return seen.error ? [seen.error.code] : changed ? [caller.role, ...words, ...pathsIn(document)] : undefined;
       },
     };

@@ -67,7 +67,7 @@ export function drawSortable(source: Source, table: Table, otherwise: Output, ki
 
 const drawNumberPath = (source: Source, table: Table) => drawPath(source, table, [...NUMBERS, 'mixed']);
 
-export function drawAggregate(source: Source, table: Table): Output {
+function drawAggregate(source: Source, table: Table): Output {
   const { dice } = source;
   const of = (name: string, argument: Output, result: Partial<Output> = {}) => ({
     ...argument,

@@ -61,7 +61,8 @@ function drawBehind(source: Source, table: Table, fits: Fits, depth: number): Ou
     .map((places) => places.filter(fits))
     .filter((places) => places.length);
   if (parents.length && (!choices.length ? depth < 3 : dice.chance([0.45, 0.25, 0.15][depth] ?? 0))) {
-    const [key, relation] = dice.pick(parents);
+    // Fewer rows have a child than a parent.
+    const [key, relation] = dice.pick(parents.flatMap((it) => (it[1].toParent ? [it, it, it] : [it])));
     const place = drawBehind(source, schema[relation.table], fits, depth + 1);
     if (place) return { ...place, entry: `${key}.${place.entry}` };
   }

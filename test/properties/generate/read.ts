@@ -158,7 +158,7 @@ function drawScope(source: Source, name: string, whereShare: number): Row {
   const { dice, schema } = source;
   return {
     ...dice.maybe(whereShare, () => ({ where: drawWhere(source, name) })),
-    ...dice.maybe(whereShare / 7, () => drawSearchIn(source, schema[name])),
+    ...dice.maybe(whereShare / 8, () => drawSearchIn(source, schema[name])),
     ...dice.maybe(schema[name].bin ? 0.15 : 0, () => ({ trashed: dice.pick(['only', 'top', 'include', 'include']) })),
   };
 }
@@ -175,6 +175,11 @@ function drawJoin(source: Source, name: string, depth: number): Row {
   return { from, on: { [far]: [name, near] }, ...(many ? drawRead : drawOne)(source, from, depth) };
 }
 
+function drawCases(source: Source, depth: number): Row {
+  const cases = source.dice.some(['team', 'task'], 1, 2).map((table) => [table, drawOne(source, table, depth)]);
+  return { cases: Object.fromEntries(cases) };
+}
+
 function drawRelation(source: Source, name: string, depth: number, index: number): [string, Row] {
   const { dice, schema } = source;
   const [key, relation] = dice.pick(relationsOf(source, schema[name])) ?? [];
@@ -182,8 +187,7 @@ function drawRelation(source: Source, name: string, depth: number, index: number
     return [`joined${index}`, drawJoin(source, name, depth)];
   let read: Row;
   if (relation.special === 'polymorphic') {
-    const cases = dice.some(['team', 'task'], 1, 2).map((table) => [table, drawOne(source, table, depth)]);
-    read = { cases: Object.fromEntries(cases) };
+    read = drawCases(source, depth);
   } else if (relation.table === name && dice.chance(0.55)) {
     read = {
       recursive: dice.pick([true, true, 1, 2]),
@@ -205,7 +209,7 @@ function drawRelations(source: Source, name: string, depth: number): Row {
   for (const [key, read] of dice.times(1, dice.chance(0.3) ? 2 : 1, (at) =>
     drawRelation(source, name, depth - 1, at),
   )) {
-    (keys[dice.chance(0.35) ? 'with' : 'maybeWith'] ??= {})[key] = read;
+    (keys[dice.chance(0.27) ? 'with' : 'maybeWith'] ??= {})[key] = read;
   }
   return keys;
 }
@@ -224,7 +228,7 @@ const drawOne = (source: Source, name: string, depth: number): Row => ({
 /** A read of whole rows, with nothing cut from the list. */
 export const drawList = (source: Source, name: string, depth: number, orderShare = 0.5): Row => ({
   ...drawRows(source, source.schema[name], orderShare),
-  ...drawScope(source, name, 0.55),
+  ...drawScope(source, name, 0.48),
   ...drawRelations(source, name, depth),
 });
 
@@ -254,6 +258,9 @@ export const drawTable = ({ dice, schema }: Source) =>
   dice.pick(['task', 'task', 'task', 'team', 'team', ...Object.keys(schema)].filter((name) => schema[name].key.length));
 
 export function drawReadDocument(source: Source): Row {
+  // The other draws reach the one polymorphic relation too seldom.
+  if (source.specials && source.dice.chance(0.04))
+    return { note: { include: ['id'], maybeWith: { subject: drawCases(source, 0) } } };
   const [name, other] = [drawTable(source), drawTable(source)];
   return {
     [name]: drawRead(source, name),

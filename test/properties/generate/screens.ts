@@ -33,6 +33,12 @@ function behindLink({ dice, schema }: Source, { table, far }: Row) {
 const indexed = ({ dice, schema }: Source, name: string) =>
   dice.pick(schema[name].indexes!)?.[0] ?? dice.pick(sortableNames(schema[name]));
 
+function indexedText({ dice, schema }: Source, name: string) {
+  const { columns, indexes } = schema[name];
+  const texts = indexes!.map(([first]) => first).filter((it) => columns[it].kind === 'text' && !columns[it].held);
+  return dice.pick(texts) ?? (name === 'task' ? 'title' : 'name');
+}
+
 function drawCut({ dice }: Source) {
   if (dice.chance(0.3))
     return { page: { size: dice.int(1, 3), total: dice.chance(0.3), ...dice.maybe(0.3, () => ({ last: true })) } };
@@ -82,7 +88,7 @@ export function drawScreen(source: Source): Row {
     () => ({ where: bySome(source, name), ...dice.maybe(0.7, ordered) }),
     () => ({ where: { ...onColumn(source, name), or: bySome(source, name) }, ...dice.maybe(0.5, ordered) }),
     () => ({ where: onColumn(source, name), ...dice.maybe(0.7, ordered) }),
-    () => ({ where: { [name === 'task' ? 'title' : 'name']: ['ilike', dice.pick(['a%', 'A', 'É%', 'it%'])] } }),
+    () => ({ where: { [indexedText(source, name)]: ['ilike', dice.pick(['a%', 'a%', 'A', 'É%', 'it%'])] } }),
     () => ({ with: { [parent]: { include: schema[toOne.table].key } }, ...ordered() }),
     () => ({
       order: Object.entries(drawOrder(source, toOne.table)).map(([column, how]) =>

@@ -16,7 +16,7 @@ export function drawVeil(dice: Dice, schema: Schema): Veil {
     const masked = maskable.filter((column) => dice.chance(columns[column]?.refers ? 0.6 : 0.35));
     const mask = filter();
     const masks = Object.fromEntries(masked.map((column) => [column, mask]));
-    return [name, { masks, ...dice.maybe(0.5, () => ({ where: filter() })) }];
+    return [name, { masks, ...dice.maybe(0.3, () => ({ where: filter() })) }];
   });
   return Object.fromEntries(tables);
 }

@@ -145,7 +145,7 @@ export function drawPathTest(source: Source, table: Table): Row | undefined {
   return path && { [path.entry as string]: drawCondition(source.dice, path.kind, path.pool) };
 }
 
-export function drawWhere(source: Source, name: string, depth = 2): Row {
+export function drawWhere(source: Source, name: string, depth = 2, pathShare = 0.27): Row {
   const { dice, schema } = source;
   const table = schema[name];
   const relations = relationsOf(source, table).filter(([, { special }]) => special !== 'polymorphic');
@@ -157,10 +157,10 @@ export function drawWhere(source: Source, name: string, depth = 2): Row {
     if (left > 0 && relations.length && dice.chance(0.25)) {
       const filters = dice
         .some(relations, 1, dice.chance(0.15) ? 2 : 1)
-        .map(([key, relation]) => [key, dice.chance(0.2) ? {} : drawWhere(source, relation.table, left - 1)]);
+        .map(([key, relation]) => [key, dice.chance(0.2) ? {} : drawWhere(source, relation.table, left - 1, 0.5)]);
       return { [dice.pick(['$some', '$none', '$every'])]: Object.fromEntries(filters) };
     }
-    const byPath = dice.chance(0.27) && drawPathTest(source, table);
+    const byPath = dice.chance(pathShare) && drawPathTest(source, table);
     if (byPath) return byPath;
     const column = dice.pick(
       'facts' in table.columns && dice.chance(0.1) ? ['facts'] : texts.length && dice.chance(0.2) ? texts : columns,

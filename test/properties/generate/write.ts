@@ -15,7 +15,7 @@ import {
 import { drawCell, idPool, poolOf } from './data.js';
 import { drawJsonChanges } from './json-changes.js';
 import { drawRead, drawReturning, drawTable } from './read.js';
-import { drawWhere, relationsOf, type Source } from './where.js';
+import { drawPathTest, drawWhere, relationsOf, type Source } from './where.js';
 
 const FAULT_SHARE = 0.01;
 
@@ -81,6 +81,7 @@ export class WriteGenerator {
       () => this.alongRelation(),
       () => this.alongRelation(),
       () => this.movingLink(),
+      () => this.byPath(),
       () => this.trashAndRestore(),
       () =>
         dice.oneOf(
@@ -134,6 +135,22 @@ export class WriteGenerator {
       : { add: this.newTree(name) };
     this.put(name, { ...write, ...returning });
     return this.keys;
+  }
+
+  /** A `fixOrAdd`, of which a role's rules let few through. */
+  upserting() {
+    const name = drawTable(this.source);
+    this.put(name, this.upsert(name));
+    return this.keys;
+  }
+
+  /** A write whose `where` has a path. */
+  private byPath() {
+    const { dice, source } = this;
+    const name = dice.pick(['task', 'task', 'team']);
+    const where = drawPathTest(source, source.schema[name]) ?? { id: 1 };
+    const write = dice.chance(0.25) && this.whole[name].bin ? { trash: true } : { fix: this.cells(name, 1, true, 1) };
+    this.put(name, { ...write, where, ...dice.maybe(0.5, () => ({ returning: drawReturning(source, name) })) });
   }
 
   /** One row that changes the very column by which its nested writes are linked. */
@@ -502,6 +519,9 @@ export const drawNewTree = (source: Source, data: Data, name: string) =>
 
 export const drawNestedWrite = (source: Source, whole: Schema, data: Data) =>
   new WriteGenerator(source, whole, data).alongRelation();
+
+export const drawUpsert = (source: Source, whole: Schema, data: Data) =>
+  new WriteGenerator(source, whole, data).upserting();
 
 export const drawWriteDocument = (source: Source, whole: Schema, data: Data) =>
   new WriteGenerator(source, whole, data).document();

@@ -49,8 +49,9 @@ function includes(whole: any, part: any): boolean {
   return Object.keys(part).every((key) => key in whole && includes(whole[key], part[key]));
 }
 
+/** A string counts as a list of one. */
 const hasKey = (json: any, key: string) =>
-  Array.isArray(json) ? json.includes(key) : typeof json === 'object' && Object.hasOwn(json, key);
+  typeof json === 'object' && !Array.isArray(json) ? Object.hasOwn(json, key) : [json].flat().includes(key);
 
 const FOR_TEXT = /like|contains|With|regex/i;
 

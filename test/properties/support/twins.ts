@@ -29,6 +29,7 @@ export function useTwins({ writes = false } = {}) {
     const seen = withSeenComputed(readable, schema);
     return {
       role,
+      seen,
       data,
       inBoth,
       caller: { role: name, claims: CLAIMS },
