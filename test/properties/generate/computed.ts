@@ -9,12 +9,14 @@ export function addComputed(dice: Dice, schema: Schema) {
   const source = { dice, schema: structuredClone(schema) };
   for (const name of ['team', 'task', 'note']) {
     const table = source.schema[name];
+    const total = drawRelationAggregate(source, table);
     const drawn: (Output | undefined)[] = [
       drawExpression(source, table, false),
       drawExpression(source, table, false),
       drawPath(source, table, SORTABLE),
       drawModified(source, table),
-      drawRelationAggregate(source, table),
+      // The last digits of a mean are the database's own.
+      total?.kind === 'float' ? undefined : total,
     ];
     const usable = drawn.filter((output) => output !== undefined).filter(isSortable);
     schema[name].computed = Object.fromEntries(

@@ -1,5 +1,5 @@
 import { wordsOf } from '../support/check.js';
-import type { Kind, Row, Table } from '../support/schema.js';
+import type { Kind, Row, Table, ValueKind } from '../support/schema.js';
 import { POOLS } from './data.js';
 import { drawArithmetic, drawCalculation, drawExpression } from './expressions.js';
 import { columnsOf, drawPath, drawPlace, NUMBERS, ORDERED, type Output, plain, SORTABLE } from './places.js';
@@ -43,7 +43,9 @@ export function drawPathOutput(source: Source, table: Table): Output | undefined
 export function drawModified(source: Source, table: Table): Output | undefined {
   const { dice } = source;
   const ofMoment = dice.chance(columnsOf(table, 'date', 'datetime').length ? 0.7 : 0.25);
-  const output = drawPlace(source, table, ofMoment ? ['date', 'datetime'] : ['text', 'mixed'], 0.3);
+  const kinds: ValueKind[] = ofMoment ? ['date', 'datetime'] : ['text', 'mixed'];
+  const made = dice.chance(0.3) && drawExpression(source, table);
+  const output = made && kinds.includes(made.kind) ? made : drawPlace(source, table, kinds, 0.3);
   if (!output) return undefined;
   const column = output.entry;
   if (ofMoment) {

@@ -1,14 +1,17 @@
-import type { Row, Table } from '../support/schema.js';
+import type { Row, Table, ValueKind } from '../support/schema.js';
 import { drawPlace } from './places.js';
 import type { Source } from './where.js';
 
-const WORDS = ['a', 'A', 'a', 'b', 'É', 'fox', 'RED', '9', '%', '_', "'", '\\', 'Я'];
+const WORDS = ['a', 'A', 'a', 'b', 'É', 'fox', 'RED', '9', '0', '%', '_', "'", '\\', 'Я'];
+const OTHER_KINDS: ValueKind[] = ['integer', 'decimal', 'boolean', 'date', 'datetime'];
 const PHRASES = ['"red fox"', '"b c"', '"a"', '"fox red"'];
 
 /** A `search` that names where to look, and so needs no index. */
 export function drawSearchIn(source: Source, table: Table): Row {
   const { dice } = source;
-  const places = dice.times(1, 3, () => drawPlace(source, table, ['text', 'mixed'])?.entry ?? []).flat();
+  const places = dice
+    .times(1, 3, () => drawPlace(source, table, dice.chance(0.85) ? ['text', 'mixed'] : OTHER_KINDS)?.entry ?? [])
+    .flat();
   if (!places.length) return {};
   const within = [...new Set(places)];
   if (dice.chance(0.5)) {

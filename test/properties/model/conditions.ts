@@ -49,6 +49,10 @@ function includes(whole: any, part: any): boolean {
   return Object.keys(part).every((key) => key in whole && includes(whole[key], part[key]));
 }
 
+/** At the top, a list also holds a bare item. */
+const holdsPart = (whole: unknown, part: unknown) =>
+  includes(whole, Array.isArray(whole) && typeof part !== 'object' ? [part] : part);
+
 /** A string counts as a list of one. */
 const hasKey = (json: any, key: string) =>
   typeof json === 'object' && !Array.isArray(json) ? Object.hasOwn(json, key) : [json].flat().includes(key);
@@ -98,8 +102,8 @@ export function meets(subject: Typed, condition: unknown, valueAt?: (path: strin
     hasKey: () => hasKey(value, operand),
     hasAnyKey: () => list.some((key) => hasKey(value, key)),
     hasAllKeys: () => list.every((key) => hasKey(value, key)),
-    includes: () => includes(value, operand),
-    includedIn: () => includes(operand, value),
+    includes: () => holdsPart(value, operand),
+    includedIn: () => holdsPart(operand, value),
   };
   return tests[operator]();
 }

@@ -33,6 +33,9 @@ function arithmetic(name: string) {
 
 const spelt = ({ value, kind }: Typed) => (kind === 'datetime' ? value.slice(0, 19).replace('T', ' ') : value);
 
+/** Null has none, and nor has a list or an object. */
+export const textOf = (typed: Typed) => (typeof typed.value === 'object' ? '' : String(spelt(typed)));
+
 export const EXPRESSIONS: Record<string, (operands: Typed[]) => Typed> = {
   plus: arithmetic('plus'),
   minus: arithmetic('minus'),
@@ -46,9 +49,5 @@ export const EXPRESSIONS: Record<string, (operands: Typed[]) => Typed> = {
     if (has(operands, 'mixed')) return { value: first ? spelt(first) : null, kind: 'mixed' };
     return { value: first?.value ?? null, kind: has(operands, 'float') ? 'float' : operands[0].kind };
   },
-  // Null is empty, and so are a list and an object.
-  concat: (operands) => ({
-    value: operands.map((operand) => (typeof operand.value === 'object' ? '' : spelt(operand))).join(''),
-    kind: 'text',
-  }),
+  concat: (operands) => ({ value: operands.map(textOf).join(''), kind: 'text' }),
 };

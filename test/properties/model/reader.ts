@@ -114,7 +114,7 @@ export class Reader {
   private hasWords(table: string, search: Row, row: Row) {
     return isFound(
       search,
-      search.in.map((path: string) => evaluate(this, table, path, [row]).value),
+      search.in.map((path: string) => evaluate(this, table, path, [row])),
     );
   }
 

@@ -1,5 +1,6 @@
 // A `search` with `in`.
-import type { Row } from '../support/schema.js';
+import type { Row, Typed } from '../support/schema.js';
+import { textOf } from './expressions.js';
 
 interface Term {
   text: string;
@@ -17,8 +18,8 @@ function alternativesOf({ text, syntax }: Row): Term[][] {
 }
 
 /** `values` are what the row has in the places that the search names. */
-export function isFound(search: Row, values: unknown[]) {
-  const texts = values.filter((value) => typeof value === 'string').map((text) => text.toLowerCase());
+export function isFound(search: Row, values: Typed[]) {
+  const texts = values.map((value) => textOf(value).toLowerCase());
   const holds = ({ text, isExcluded }: Term) => texts.some((it) => it.includes(text.toLowerCase())) !== isExcluded;
   return alternativesOf(search).some((terms) => terms.every(holds));
 }
