@@ -1,4 +1,4 @@
-import { drawReadDocument } from './generate/read.js';
+import { drawReadDocument, drawSurvey } from './generate/read.js';
 import { drawSchema } from './generate/schema.js';
 import { holdsRows, lasting, property, wordsOf } from './support/check.js';
 import { assertSame } from './support/compare.js';
@@ -31,7 +31,7 @@ property<Row>('what a role cannot read changes none of its answers or errors', {
     const { caller, setting, source, inBoth } = await prepareTwins(dice, schema, TURNS[batch % TURNS.length]);
     return {
       setting,
-      cases: new Drawn((dice) => drawReadDocument(source(dice))),
+      cases: new Drawn((dice) => (dice.chance(0.1) ? drawSurvey : drawReadDocument)(source(dice))),
       async run(document) {
         const seen = await inBoth(async (world) => observed(world, await world.attempt(document, caller)));
         for (const { label, one, other } of seen) assertSame(`${label} leaks`, one, other);

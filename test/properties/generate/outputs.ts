@@ -42,7 +42,7 @@ export function drawPathOutput(source: Source, table: Table): Output | undefined
 
 export function drawModified(source: Source, table: Table): Output | undefined {
   const { dice } = source;
-  const ofMoment = dice.chance(columnsOf(table, 'date', 'datetime').length ? 0.7 : 0.25);
+  const ofMoment = dice.chance(columnsOf(table, 'date', 'datetime').length ? 0.7 : 0.35);
   const kinds: ValueKind[] = ofMoment ? ['date', 'datetime'] : ['text', 'mixed'];
   const made = dice.chance(0.3) && drawExpression(source, table);
   const output = made && kinds.includes(made.kind) ? made : drawPlace(source, table, kinds, 0.3);

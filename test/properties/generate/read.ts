@@ -46,7 +46,7 @@ function drawHaving({ dice }: Source, outputs: Output[]) {
     const { name, kind, pool } = dice.pick(paths.length && dice.chance(0.6) ? paths : usable);
     return { [name]: drawCondition(dice, kind, pool) };
   };
-  const share = usable.some(({ name }) => isPath(name)) ? 0.7 : 0.35;
+  const share = usable.some(({ name }) => isPath(name)) ? 0.7 : 0.28;
   return usable.length ? dice.maybe(share, () => ({ having: drawGroups(dice, 1, leaf) })) : {};
 }
 
@@ -83,7 +83,7 @@ function drawRows(source: Source, table: Table, orderShare: number): Row {
   const term = () =>
     (dice.chance(0.35) && dice.pick([orderThroughRelation, orderByPath, orderByPath])(source, table)) ||
     orderTerm(source, dice.pick(sortable.length && (!columns.length || dice.chance(0.45)) ? sortable : columns));
-  const tallies = outputs.filter(({ entry }) => (entry as Row).of || dice.chance(0.1));
+  const tallies = outputs.filter(({ entry }) => (entry as Row).of || dice.chance(0.05));
   return {
     ...keys,
     ...(tallies.length ? drawHaving(source, tallies) : {}),
@@ -256,6 +256,14 @@ export function drawRead(source: Source, name: string, depth = 3): Row {
 
 export const drawTable = ({ dice, schema }: Source) =>
   dice.pick(['task', 'task', 'task', 'team', 'team', ...Object.keys(schema)].filter((name) => schema[name].key.length));
+
+/** Many paths of every row, so that one which shows too much is soon among them. */
+export function drawSurvey(source: Source): Row {
+  const name = drawTable(source);
+  const table = source.schema[name];
+  const paths = source.dice.times(6, 10, () => drawPathOutput(source, table));
+  return { [name]: { include: [...table.key, ...entries(named(source, paths, table.key))] } };
+}
 
 export function drawReadDocument(source: Source): Row {
   // The other draws reach the one polymorphic relation too seldom.
