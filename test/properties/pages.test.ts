@@ -98,7 +98,7 @@ property<Walk>('walking the pages, either way, gives each row once and in order'
     await inEach(worlds, (world) => world.load(schema, data, config));
     return {
       setting: describeWorld(schema, data, config),
-      cases: new Drawn((dice) => ({ ...drawWalk(dice, schema, data), role: dice.chance(0.4) ? 'veiled' : undefined })),
+      cases: new Drawn((dice) => ({ ...drawWalk(dice, schema, data), role: dice.chance(0.3) ? 'veiled' : undefined })),
       async run(walk) {
         const viewer = viewerOf(documentOf(schema, walk), walk.role);
         const [pages] = await inEach(worlds, (world) => checkWalk(world, viewer, walk));

@@ -228,7 +228,7 @@ const drawOne = (source: Source, name: string, depth: number): Row => ({
 /** A read of whole rows, with nothing cut from the list. */
 export const drawList = (source: Source, name: string, depth: number, orderShare = 0.5): Row => ({
   ...drawRows(source, source.schema[name], orderShare),
-  ...drawScope(source, name, 0.48),
+  ...drawScope(source, name, 0.45),
   ...drawRelations(source, name, depth),
 });
 
