@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import { ENGINES } from '../support/engines.js';
+import { describeOn, ENGINES } from '../support/engines.js';
 import { useFixture } from '../support/gateway.js';
 import { pagedThrough } from './harbour.js';
 
@@ -203,7 +203,7 @@ describe.each(ENGINES)('%s', (engine) => {
   });
 });
 
-describe.each(ENGINES.filter((engine) => engine === 'postgres'))('arrays and ranges on %s', (engine) => {
+describeOn(['postgres'], 'arrays and ranges on %s', (engine) => {
   const hall = useFixture(
     engine,
     `create table booking (id int primary key, seats int4range, stay tstzrange, days datemultirange, tags text[], wanted text[],
