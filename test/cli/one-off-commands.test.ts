@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createScratch, type Scratch } from '../support/databases.js';
-import { ENGINES } from '../support/engines.js';
+import { describeOnce, ENGINES } from '../support/engines.js';
 import { BOARD, Workspace } from './command.js';
 
 const space = new Workspace();
@@ -58,7 +58,7 @@ describe.each(ENGINES)('on %s', (engine) => {
   });
 });
 
-describe('on any database', () => {
+describeOnce('on any database', () => {
   let database: Scratch;
   const run = (args: string[], input?: string) => space.run(args, { input, env: { DATABASE_URL: database.url } });
   const roles = {

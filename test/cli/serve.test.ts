@@ -1,8 +1,8 @@
-import { afterEach, beforeEach, describe, expect, test } from '@jest/globals';
+import { afterEach, beforeEach, expect, test } from '@jest/globals';
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { createScratch, type Scratch } from '../support/databases.js';
-import { ENGINES } from '../support/engines.js';
+import { describeOnce, ENGINES, testOnce } from '../support/engines.js';
 import { BOARD, post, refusesConnections, until, Workspace } from './command.js';
 
 const FIRST_STATE = { state: { include: ['name'], limit: 1 } };
@@ -68,7 +68,7 @@ test.each(ENGINES)('serves %s with no configuration, and stops cleanly', async (
   }
 });
 
-test('flags win over the environment, which wins over .env, which wins over the file', async () => {
+testOnce('flags win over the environment, which wins over .env, which wins over the file', async () => {
   const args = ['serve', '--config', space.write('c.json', { database: 'file.sqlite' })];
   await expectRefusal(args, /file\.sqlite/);
   space.write('.env', Buffer.from('\ufeff# settings\r\nDATABASE_URL="dotenv.sqlite"\r\n', 'utf16le'));
@@ -78,7 +78,7 @@ test('flags win over the environment, which wins over .env, which wins over the 
   expect(existsSync(join(space.folder, 'flag.sqlite'))).toBe(false);
 });
 
-describe('a start that fails says why in one line', () => {
+describeOnce('a start that fails says why in one line', () => {
   test.each([
     [['serve'], /--database.*DATABASE_URL/],
     [['serve', '--port', '80a'], /--port.*0 to 65535/],
@@ -116,17 +116,17 @@ describe('a start that fails says why in one line', () => {
     await expectRefusal(serveArgs('--port', port, '--workers', '2'), /in use/);
     await expectRefusal(serveArgs('--config', space.write('c.json', { metrics: { port: Number(port) } })), /in use/);
   });
-
-  for (const engine of ENGINES.filter((engine) => engine !== 'sqlite')) {
-    test(`a wrong ${engine} URL, without its password`, async () => {
-      const url = new URL(process.env[`TEST_${engine.toUpperCase()}_URL`]!);
-      Object.assign(url, { username: 'cosmicql_absent', password: 'hunter2' });
-      expect(await expectRefusal(['serve', '--database', url.href], /./)).not.toContain('hunter2');
-    });
-  }
 });
 
-test('with roles it is not open, and takes the tokens that the command signs', async () => {
+for (const engine of ENGINES.filter((engine) => engine !== 'sqlite')) {
+  test(`a start with a wrong ${engine} URL fails, and does not show the password`, async () => {
+    const url = new URL(process.env[`TEST_${engine.toUpperCase()}_URL`]!);
+    Object.assign(url, { username: 'cosmicql_absent', password: 'hunter2' });
+    expect(await expectRefusal(['serve', '--database', url.href], /./)).not.toContain('hunter2');
+  });
+}
+
+testOnce('with roles it is not open, and takes the tokens that the command signs', async () => {
   const config = space.write('c.json', {
     auth: { jwt: { secret: '${JWT_SECRET}', roleClaim: 'app.role' } },
     roles: { anon: {}, member: { tables: { task: { read: true, where: { owner_id: { $claim: 'sub' } } } } } },
@@ -149,7 +149,7 @@ test('with roles it is not open, and takes the tokens that the command signs', a
   await expectRefusal(['token', '--config', config, '--role', 'membre'], /Did you mean "member"/);
 });
 
-describe.each(['1', '2'])('with %s workers', (workers) => {
+describeOnce.each(['1', '2'])('with %s workers', (workers) => {
   test('SIGHUP reloads the schema, metrics add up, and SIGTERM lets a request finish', async () => {
     const server = await serveProbes(workers);
     await database.run('alter table state add color text');
@@ -184,7 +184,7 @@ describe.each(['1', '2'])('with %s workers', (workers) => {
   });
 });
 
-test('workers share a secret, are replaced with a growing wait, and end with the primary', async () => {
+testOnce('workers share a secret, are replaced with a growing wait, and end with the primary', async () => {
   const server = await serveProbes('2');
   const ask = (page: object) => post(server.url, { '@pid': {}, state: { include: ['name'], page } });
   const first = await ask({ size: 1 });
@@ -209,7 +209,7 @@ test('workers share a secret, are replaced with a growing wait, and end with the
   expect(await refusesConnections(server.url)).toBe(true);
 });
 
-test('npm start serves the database that .env names', async () => {
+testOnce('npm start serves the database that .env names', async () => {
   space.write('.env', `DATABASE_URL=${database.url}\nPORT=0\n`);
   const server = await space.start([], { entry: 'start' });
   expect(await post(server.url, { state: { include: ['name'] } })).toEqual({

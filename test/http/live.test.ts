@@ -4,7 +4,7 @@ import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CosmicError } from '../../src/errors.js';
 import type { Caller, Config } from '../../src/settings.js';
-import { ENGINES } from '../support/engines.js';
+import { describeOnce, ENGINES } from '../support/engines.js';
 import { ACCESS, afterTest, NOTES, refusal, serve, signedIn, skipTime, until } from './support.js';
 
 const OFTEN = { live: { pollMs: 20 } };
@@ -95,7 +95,7 @@ describe.each(ENGINES)('on %s', (engine) => {
   });
 });
 
-describe('a live read', () => {
+describeOnce('a live read', () => {
   test('that fails at first is an ordinary error', async () => {
     const { url, database } = await serve({ limits: { subscriptions: 1 } });
     expect(await refused(url, { nota: {} })).toEqual([400, 'unknown_table']);
@@ -223,7 +223,7 @@ describe('polls', () => {
   });
 });
 
-describe('a reader who lags', () => {
+describeOnce('a reader who lags', () => {
   async function lagging() {
     let n = 0;
     const served = await serveProbe(OFTEN, () => n);

@@ -1,5 +1,5 @@
 // Only a test that imports this file can reach a server, which is how `npm run test:servers` chooses its tests.
-import { describe } from '@jest/globals';
+import { describe, test } from '@jest/globals';
 import { type Engine, SERVERS } from './databases.js';
 
 /** The databases of this run: each server whose URL is set, and SQLite unless TEST_SERVERS_ONLY is. */
@@ -15,3 +15,6 @@ export function describeOn<E extends Engine>(engines: E[], title: string, suite:
   for (const engine of engines)
     (ENGINES.includes(engine) ? describe : describe.skip)(title.replace('%s', engine), () => suite(engine));
 }
+
+/** For what is the same on any database, beside tests that are not. A run on the servers alone leaves it out. */
+export const [describeOnce, testOnce] = ENGINES.includes('sqlite') ? [describe, test] : [describe.skip, test.skip];
