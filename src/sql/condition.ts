@@ -126,7 +126,11 @@ function membership(rendering: Rendering, { subject, input, isLong }: Of<'in'>):
     sql`${form(column.sql)} in (select ${form(raw('items.c0'))} from ${items} items)`;
   const listed =
     syntax.inList(column, read, isLong) ?? isListed((value) => syntax.comparable({ sql: value, type }, 'equality'));
-  return orAsRead(rendering, subject, read, listed, isListed);
+  const found = orAsRead(rendering, subject, read, listed, isListed);
+  if (read === given) return found;
+  // Null is not in an empty list, while it is unknown whether it is in the list that was given.
+  const isEmptied: FromBindings<boolean> = (bindings) => given(bindings).length > 0 && !counts(bindings).length;
+  return either(isEmptied, sql`${column.sql} <> ${column.sql}`, found);
 }
 
 /** The collation decides which letters have a lower case, so the value takes the column's. */

@@ -178,6 +178,16 @@ describe.each(ENGINES)('on %s', (engine) => {
     });
   });
 
+  test('a live row that another program has left in a sealed project can be sent back, but none moved there', async () => {
+    const board = await open(`${BOARD}; update project set deleted_at = ${OLD} where id = 2`, tablesWith(true));
+    const { task } = await board.run({ task: { where: { id: 4, project_id: 2 } } });
+    expect(await board.run({ task: { fix: task } })).toEqual({ task: [4] });
+    expect(await board.refusal({ task: { fix: [...task, { id: 1, project_id: 2 }] } })).toMatchObject({
+      code: 'conflict',
+      path: ['task', 'fix', 1],
+    });
+  });
+
   test('a link runs before an add beside it, also while the seal of a moved row has yet to be checked', async () => {
     const board = await open(BOARD, tablesWith(true));
     const fix = { id: 4, project_id: 1, note: { link: [90], add: { id: 90 } } };

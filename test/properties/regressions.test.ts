@@ -115,6 +115,7 @@ describe.each(ENGINES.flatMap((engine) => ['UTC', 'America/St_Johns'].map((zone)
       const times = ['2019-12-31T12:00:00Z', '2020-01-01T12:00:00.5Z'];
       expect(await gateway.ids('visit', { where: { at: ['notIn', Array(200).fill(times).flat()] } })).toEqual([2, 3]);
       expect(await gateway.ids('visit', { where: { id: 2, at: ['in', { $column: 'at' }, ...times] } })).toEqual([2]);
+      expect(await gateway.ids('visit', { where: { at: ['notIn', times[1]] } })).toEqual([1, 2, 3]);
     });
   },
 );

@@ -151,7 +151,8 @@ export async function saveRows(run: WriteRun, saving: SavePlan, items: readonly 
   await checkStored(run, saving, items);
   if (!seal) return;
   const moved = items.filter(
-    ({ before, values }) => !before || seal.some(({ by }) => by.some((column) => values.has(column))),
+    ({ before, values }) =>
+      !before || seal.some(({ by }) => by.some((column) => values.has(column) && values.get(column) !== AS_STORED)),
   );
   if (moved.length) run.waitingSeals.push(() => checkSeal(run, seal, moved));
 }

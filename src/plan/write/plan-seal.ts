@@ -1,5 +1,5 @@
 import { waysToSealed } from '../../catalog/bins.js';
-import type { Table } from '../../catalog/catalog.js';
+import type { CascadeParent, Column, Table } from '../../catalog/catalog.js';
 import type { Path } from '../../errors.js';
 import { parentOf } from '../cascade-parents.js';
 import { trashCondition } from '../open-table.js';
@@ -7,6 +7,12 @@ import type { Planner } from '../planner.js';
 import { parentColumns } from '../reach.js';
 import { byStoredKey, finderOf, flag, openWhole } from './finders.js';
 import type { Seal } from './write-plan.js';
+
+/** The columns that say which parent a row is under. */
+export const columnsTo = (relation: CascadeParent): Column[] => [
+  ...parentColumns(relation),
+  ...(relation.ownMatch?.keys() ?? []),
+];
 
 /** Undefined unless a sealed table is above this one. The parents are looked at whatever the role may see. */
 export function planSeal(
@@ -27,7 +33,7 @@ export function planSeal(
     // A test of the trash column in WHERE would leave the live parents unlocked.
     const extra = [flag(trashCondition(parents.scope, undefined))];
     seal.push({
-      by: [...parentColumns(relation), ...(relation.ownMatch?.keys() ?? [])],
+      by: columnsTo(relation),
       find: finderOf(owner, { ...parents, joins, tags: children.tags }, 'share', [], { extra }),
       above: planned.get(relation.target) ?? planSeal(planner, relation.target, path, planned) ?? [],
     });

@@ -2,6 +2,7 @@
 // Whether it does tells what the row holds, so this is only for columns and rows that the role can read. A masked
 // column is compared as the role sees it, so the null that stood for its value does not replace that.
 import type { TableAccess } from '../../access/view.js';
+import { waysToSealed } from '../../catalog/bins.js';
 import { type Column, maySelect } from '../../catalog/catalog.js';
 import { CosmicError, located, type Path, quoted } from '../../errors.js';
 import { isList, isObject, writeJson } from '../../language/json-value.js';
@@ -12,6 +13,7 @@ import { compactJson, readAlike } from '../../values/spellings.js';
 import { hasReplacedBytes } from '../../values/texts.js';
 import { invalid } from '../refusals.js';
 import { mayWrite, notGranted } from './plan-save.js';
+import { columnsTo } from './plan-seal.js';
 import { mayUse, type WritePlanning } from './planning.js';
 import { RowValuesBuilder } from './row-values.js';
 import { meansLive } from './stamps.js';
@@ -58,6 +60,8 @@ export class CellReader {
   readonly values = new RowValuesBuilder();
   private sent?: SentBack[];
   private readonly readsRows: boolean;
+  /** A row that keeps these does not come under a parent, even if that is in the bin. */
+  private readonly sealedBy: readonly Column[];
 
   /** `action` is `change` for a `fix` by condition, whose one object is no row that was read. */
   constructor(
@@ -66,6 +70,7 @@ export class CellReader {
     private readonly action: 'add' | 'fix' | 'fixOrAdd' | 'change',
   ) {
     this.readsRows = (action === 'fix' || action === 'fixOrAdd') && mayUse(planning, access, 'read');
+    this.sealedBy = this.readsRows ? waysToSealed(access.table).flatMap(columnsTo) : [];
   }
 
   takeSentBack(): SentBack[] | undefined {
@@ -114,7 +119,8 @@ export class CellReader {
     const isReworked =
       planning.planner.view.catalog.values.looselyTyped &&
       (isEmptyField(column.type, given) || meantValue(column.type, given) !== given);
-    if (!(isUngranted || isReworked || this.mayBeMask(column, value)) || !this.canCompare(column)) return false;
+    const mattersIfSame = isUngranted || isReworked || this.mayBeMask(column, value) || this.sealedBy.includes(column);
+    if (!mattersIfSame || !this.canCompare(column)) return false;
     if (isUngranted && action === 'fix') {
       this.doubt(column, given, () => notGranted('fix', column, rowPath));
       return true;

@@ -46,7 +46,7 @@ export class Store {
   /** The same for the other keys, with a place in the index for the value. */
   private readonly places = new Map<OtherKey, Map<string, Row>>();
   /** The rows that were added, moved or restored during this key. */
-  private readonly arrivals: { table: string; row: Row; wasSealed: boolean }[] = [];
+  private readonly arrivals: { table: string; row: Row; wasSealed: boolean; hasStayed: boolean }[] = [];
   private readonly references: ReturnType<typeof referencesOf>;
 
   constructor(
@@ -106,6 +106,7 @@ export class Store {
         }),
       );
     const together = updates.map(({ row }) => row);
+    const before = together.map((row) => ({ ...row }));
     for (const { row, changes } of updates)
       this.assign(table, row, { ...changes, ...this.schema[table].stamps?.fix }, together);
     this.notePlaces(table, together, together);
@@ -115,7 +116,10 @@ export class Store {
     for (const { child, name, value } of followers) child[name] = value;
     // A part of the id only finds the row.
     const ways = cascadesInto(this.schema, table).filter(({ far }) => !this.schema[table].key.includes(far));
-    for (const { row, changes } of updates) if (ways.some(({ far }) => far in changes)) this.noteArrival(table, row);
+    updates.forEach(({ row, changes }, index) => {
+      const hasStayed = cascadesInto(this.schema, table).every(({ far }) => row[far] === before[index][far]);
+      if (ways.some(({ far }) => far in changes)) this.noteArrival(table, row, hasStayed);
+    });
   }
 
   private isUnderSeal(table: string, start: Row) {
@@ -125,9 +129,9 @@ export class Store {
     return above.some(({ table: name, row }) => this.schema[name].sealed && isTrashed(this.schema[name], row));
   }
 
-  /** The gateway looks at some time before the key ends. */
-  private noteArrival(table: string, row: Row) {
-    this.arrivals.push({ table, row, wasSealed: this.isUnderSeal(table, row) });
+  /** The gateway looks at some time before the key ends. It tells a row that has stayed only if that is sent back. */
+  private noteArrival(table: string, row: Row, hasStayed = false) {
+    this.arrivals.push({ table, row, hasStayed, wasSealed: this.isUnderSeal(table, row) });
   }
 
   private assign(table: string, row: Row, changes: Row, together: Row[] = []) {
@@ -261,9 +265,9 @@ export class Store {
 
   /** To be called after each key of a document. */
   checkConstraints() {
-    for (const { table, row, wasSealed } of this.arrivals.splice(0)) {
+    for (const { table, row, wasSealed, hasStayed } of this.arrivals.splice(0)) {
       const isSealed = this.isUnderSeal(table, row);
-      if (wasSealed || isSealed) (wasSealed && isSealed ? this.faults : this.risks).add('conflict');
+      if (wasSealed || isSealed) (wasSealed && isSealed && !hasStayed ? this.faults : this.risks).add('conflict');
     }
     for (const [table, { columns, key, otherKeys = [] }] of Object.entries(this.schema)) {
       for (const otherKey of otherKeys) this.checkPlaces(this.schema[table], otherKey, this.data[table]);
