@@ -19,7 +19,7 @@ export function unknownColumn(table: Table, name: string, known: Iterable<string
   });
 }
 
-/** Its value must then be taken through its mask, by `shownValue` or `shownTerm`. */
+/** Its value must then be taken through its mask, by `shownValues` or `shownTerm`. */
 export function shownColumn({ table, shown }: TableAccess, name: string, path: Path): Column {
   const column = shown.get(name);
   if (column) return column;
