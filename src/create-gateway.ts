@@ -1,4 +1,5 @@
 import type { Router } from 'express';
+import type { Knex } from 'knex';
 import { checkConfig } from './config/check-config.js';
 import { asCosmicError, SetupError } from './errors.js';
 import { ANONYMOUS, callerOf } from './http/auth/identity.js';
@@ -13,6 +14,8 @@ export interface ExecuteOptions {
   readonly role?: string;
   readonly claims?: Claims;
   readonly idempotencyKey?: string;
+  /** A Knex transaction of yours. The document runs inside it, as a savepoint. */
+  readonly transaction?: Knex;
 }
 
 export interface Gateway {
@@ -32,7 +35,7 @@ export interface Gateway {
 export async function createGateway(options: Config & { readonly database: Config['database'] }): Promise<Gateway> {
   const { database, ...settings } = checkConfig(options);
   if (database === undefined) {
-    throw new SetupError('Give a URL, the path of a SQLite file, or a Knex instance.', ['database']);
+    throw new SetupError('Give a URL, the path of a SQLite file, a Knex instance or its configuration.', ['database']);
   }
   const config = { ...settings, database };
   const logger = createLogger(config.log ?? 'warn');
@@ -45,12 +48,12 @@ export async function createGateway(options: Config & { readonly database: Confi
 
   async function execute<Result>(
     document: object,
-    { role, claims, idempotencyKey }: ExecuteOptions = {},
+    { role, claims, idempotencyKey, transaction }: ExecuteOptions = {},
   ): Promise<Result> {
     try {
       const caller = role === undefined && claims === undefined ? ANONYMOUS.caller : callerOf(role, claims);
       const parsed = fromJavaScript(document, config.limits?.depth ?? DEFAULT_LIMITS.depth);
-      return JSON.parse((await pipeline.run(parsed, { caller, idempotencyKey })).json) as Result;
+      return JSON.parse((await pipeline.run(parsed, { caller, idempotencyKey, transaction })).json) as Result;
     } catch (error) {
       throw asCosmicError(error);
     }

@@ -1,9 +1,12 @@
+import type { Knex } from 'knex';
 import type { Description } from './description.js';
 import type { Caller, Limits } from './settings.js';
 
 export interface RunOptions {
   readonly caller: Caller;
   readonly idempotencyKey?: string;
+  /** The application's own, in which the document then runs as a savepoint. */
+  readonly transaction?: Knex;
   /** Keeps a read-only document off the replicas. */
   readonly primary?: boolean;
   /** Refuses a document that writes, as `unsupported`. */
