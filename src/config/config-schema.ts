@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { ownValue } from '../language/json-value.js';
 
 export interface SchemaNode {
@@ -10,9 +10,8 @@ export interface SchemaNode {
   readonly definitions?: Readonly<Record<string, SchemaNode>>;
 }
 
-export const CONFIG_SCHEMA = JSON.parse(
-  readFileSync(new URL('../../schemas/config.schema.json', import.meta.url), 'utf8'),
-) as SchemaNode;
+// Required and not read, so that a bundler takes the file along.
+export const CONFIG_SCHEMA = createRequire(import.meta.url)('../../schemas/config.schema.json') as SchemaNode;
 
 function resolved(node: SchemaNode | undefined): SchemaNode | undefined {
   if (node?.$ref) return resolved(CONFIG_SCHEMA.definitions?.[node.$ref.replace('#/definitions/', '')]);
