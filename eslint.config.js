@@ -22,6 +22,7 @@ const LAYERS = [
   'config',
   'init',
   'http',
+  'mcp',
   'cli',
 ];
 
@@ -76,4 +77,10 @@ export default defineConfig(
     ),
   },
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
+  // This example is a CommonJS project.
+  {
+    files: ['examples/knex-app/**/*.js'],
+    languageOptions: { sourceType: 'commonjs' },
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
+  },
 );
