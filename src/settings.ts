@@ -282,7 +282,7 @@ interface TlsConfig {
 export type LogLevel = 'silent' | 'error' | 'warn' | 'info' | 'debug';
 
 export interface Config {
-  readonly database?: string | Knex;
+  readonly database?: string | Knex | Knex.Config;
   readonly replicas?: readonly string[];
   readonly pool?: PoolConfig;
   readonly preparedStatements?: boolean;
@@ -334,4 +334,4 @@ export interface Config {
   readonly metrics?: { readonly port: number; readonly host?: string };
 }
 
-export type GatewayConfig = Config & { readonly database: string | Knex };
+export type GatewayConfig = Config & { readonly database: NonNullable<Config['database']> };

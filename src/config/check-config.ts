@@ -1,3 +1,4 @@
+import { isKnex, kindOfConfig } from '../dialects/knex-source.js';
 import { CosmicError, type Path, SetupError } from '../errors.js';
 import { isObject, mapValues } from '../language/json-value.js';
 import { fromJavaScript } from '../language/json/from-javascript.js';
@@ -7,9 +8,9 @@ import { checkShape } from './check-shape.js';
 const ORIGIN = /^(\*|[a-z][a-z\d+.-]*:\/\/[^\s/*A-Z]+)$/;
 
 function checkDatabase(database: unknown): void {
-  const isKnex = typeof database === 'function' && 'client' in database;
-  if (database === undefined || isKnex || (typeof database === 'string' && database.trim())) return;
-  throw new SetupError('Give a URL, the path of a SQLite file, or a Knex instance.', ['database']);
+  if (database === undefined || isKnex(database) || (typeof database === 'string' && database.trim())) return;
+  if (isObject(database)) return void kindOfConfig(database, ['database']);
+  throw new SetupError('Give a URL, the path of a SQLite file, a Knex instance or its configuration.', ['database']);
 }
 
 function checkFunction(value: unknown, path: Path): void {

@@ -1,8 +1,9 @@
 import createKnex, { type Knex } from 'knex';
 import type { Connection, ConnectionSettings, Dialect } from '../dialects/dialect.js';
-import { CosmicError } from '../errors.js';
+import { clientOf, forOwnDriver, isKnex } from '../dialects/knex-source.js';
+import { CosmicError, SetupError } from '../errors.js';
 import type { PoolLoad } from '../pipeline.js';
-import { DEFAULT_POOL, type PoolConfig } from '../settings.js';
+import { DEFAULT_POOL, type GatewayConfig, type PoolConfig } from '../settings.js';
 import { AsidePool } from './aside-pool.js';
 
 /** The documented methods of tarn, the pool that knex uses. */
@@ -35,6 +36,17 @@ const abandoned = new WeakSet<object>();
 /** While a database stays read-only, every write asks for new connections, and reads would pay for opening them. */
 const RENEWAL_REST_MS = 1000;
 
+function sourceOf(
+  database: GatewayConfig['database'],
+  { kind }: Dialect,
+  { path }: ConnectionSettings,
+): string | Knex.Config {
+  if (typeof database === 'string') return database;
+  const config = isKnex(database) ? clientOf(database).config : forOwnDriver(database, kind);
+  if (!config.connectionPool || 'numUsed' in config.connectionPool) return config;
+  throw new SetupError('The gateway opens connections of its own, and cannot take them from a "connectionPool".', path);
+}
+
 /** Connections to one database server. */
 export class Pool {
   /** For an embedded database that the gateway has opened itself. */
@@ -55,7 +67,7 @@ export class Pool {
     private readonly mostWaiting: number,
     private readonly isOwn: boolean,
   ) {
-    const client = knex.client as Knex.Client;
+    const client = clientOf(knex);
     this.tarn = client.pool as Tarn;
     this.size = client.config.pool?.max ?? client.poolDefaults().max;
   }
@@ -66,15 +78,12 @@ export class Pool {
    */
   static async open(
     dialect: Dialect,
-    database: string | Knex,
+    database: GatewayConfig['database'],
     settings: ConnectionSettings,
     { max = DEFAULT_POOL.max, queue = DEFAULT_POOL.queue, waitMs = DEFAULT_POOL.waitMs }: PoolConfig = {},
   ): Promise<Pool> {
-    if (typeof database !== 'string' && dialect.isEmbedded) return new Pool(database, dialect, settings, queue, false);
-    const config = await dialect.knexConfig(
-      typeof database === 'string' ? database : (database.client as Knex.Client).config,
-      settings,
-    );
+    if (isKnex(database) && dialect.isEmbedded) return new Pool(database, dialect, settings, queue, false);
+    const config = await dialect.knexConfig(sourceOf(database, dialect, settings), settings);
     const size = dialect.isEmbedded ? { min: 1, max: 1 } : { min: 0, max };
     const isValid = config.pool?.validate ?? (() => true);
     const validate = (pooled: object): boolean | Promise<boolean> => opened.mayUse(pooled) && isValid(pooled);
@@ -86,7 +95,7 @@ export class Pool {
       queue,
       true,
     );
-    const openAside = dialect.openAside?.bind(dialect, config);
+    const openAside = dialect.asideOpener?.(config);
     opened.aside = openAside && new AsidePool(openAside);
     return opened;
   }

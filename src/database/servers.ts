@@ -1,4 +1,3 @@
-import type { Knex } from 'knex';
 import type { Dialect } from '../dialects/dialect.js';
 import { kindOf, loadDialect } from '../dialects/load-dialect.js';
 import { withAdvice } from '../dialects/tls/connection-problems.js';
@@ -53,7 +52,7 @@ export class Servers {
         throw new SetupError('A replica must be of the same kind as the database.', ['replicas', index]);
     });
     const dialect: Dialect = await loadDialect(kind);
-    const open = (database: string | Knex, path: Path): Promise<Pool> =>
+    const open = (database: GatewayConfig['database'], path: Path): Promise<Pool> =>
       Pool.open(dialect, database, { zone, preparedStatements, tls, schemas, path }, config.pool);
     const others = await Promise.all(replicas.map((url, index) => open(url, ['replicas', index])));
     return new Servers(await open(config.database, ['database']), others, notify);

@@ -134,11 +134,11 @@ export interface Dialect {
     /** Whatever runs between `enter` and `leave` cannot write, though its transaction may. */
     readonly guard: { readonly enter: readonly string[]; readonly leave: readonly string[] };
   };
-  /** From a URL or a file's path, or from the settings of an application's Knex instance. */
+  /** From a URL or a file's path, or from an application's Knex configuration. */
   knexConfig(database: string | Knex.Config, settings: ConnectionSettings): Promise<Knex.Config>;
   attach(driverConnection: unknown, settings: ConnectionSettings, knex: Knex): Promise<Connection>;
-  /** For an embedded database: opens a connection in a process of its own. */
-  openAside?(config: Knex.Config): Promise<AsideConnection>;
+  /** For an embedded database: what opens a connection in a process of its own, if these settings allow one. */
+  asideOpener?(config: Knex.Config): (() => Promise<AsideConnection>) | undefined;
   syntax(ask: Ask, zone: Zone): Promise<Syntax>;
   readonly readSchema: ReadSchema;
   /** A text that is cheap to fetch, and changes whenever the schema does. */

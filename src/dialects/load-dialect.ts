@@ -1,7 +1,7 @@
-import type { Knex } from 'knex';
-import { SetupError } from '../errors.js';
-import type { DatabaseKind } from '../settings.js';
+import { type Path, SetupError } from '../errors.js';
+import type { DatabaseKind, GatewayConfig } from '../settings.js';
 import type { Dialect } from './dialect.js';
+import { isKnex, kindOfConfig, kindOfInstance } from './knex-source.js';
 
 const BY_SCHEME: Readonly<Record<string, DatabaseKind>> = {
   postgres: 'postgres',
@@ -11,18 +11,13 @@ const BY_SCHEME: Readonly<Record<string, DatabaseKind>> = {
   sqlite: 'sqlite',
 };
 
-const BY_DRIVER: Readonly<Record<string, DatabaseKind>> = {
-  pg: 'postgres',
-  mysql2: 'mysql',
-  'better-sqlite3': 'sqlite',
-};
-
-export function kindOf(database: string | Knex, setting: readonly (string | number)[] = ['database']): DatabaseKind {
-  if (typeof database !== 'string') {
-    const kind = BY_DRIVER[(database.client as Knex.Client).driverName];
+export function kindOf(database: GatewayConfig['database'], setting: Path = ['database']): DatabaseKind {
+  if (isKnex(database)) {
+    const kind = kindOfInstance(database);
     if (kind) return kind;
     throw new SetupError('A Knex instance must use pg, mysql2 or better-sqlite3.', setting);
   }
+  if (typeof database !== 'string') return kindOfConfig(database, setting);
   const scheme = /^([a-z][a-z\d+]+):\/\//i.exec(database)?.[1]?.toLowerCase() ?? 'sqlite';
   if (Object.hasOwn(BY_SCHEME, scheme)) return BY_SCHEME[scheme] as DatabaseKind;
   throw new SetupError(
