@@ -14,6 +14,7 @@ function wholeNumber(least: number, most: number): (text: string) => number {
 
 export const portNumber = wholeNumber(0, 65_535);
 export const workerCount = wholeNumber(1, 256);
+export const answerBytes = wholeNumber(10_000, 100_000_000);
 
 /**
  * Parses a duration such as `30d`. The unit is required: a bare 30, read as seconds, would purge rows that were meant
@@ -30,4 +31,20 @@ export function durationMs(text: string): number {
 export function nonEmpty(text: string): string {
   if (text.trim() === '') throw new InvalidArgumentError('It is empty.');
   return text;
+}
+
+/** What a browser would send as `Origin` from a page at this address. */
+function originOf(address: string): string | undefined {
+  const url = URL.parse(address.includes('://') ? address : `http://${address}`);
+  // Unlike `url.origin`, this also serves the schemes of apps, such as capacitor://localhost.
+  return url?.host && !/[*,]/.test(url.host) ? `${url.protocol}//${url.host.toLowerCase()}` : undefined;
+}
+
+/** Collects a flag that may be repeated. Origins are compared letter for letter, so any other spelling is refused. */
+export function origins(text: string, earlier: readonly string[] = []): string[] {
+  const origin = originOf(text);
+  if (text === '*' || text === origin) return [...earlier, text];
+  if (text.includes(',')) throw new InvalidArgumentError('Give one origin, and repeat the flag for each other.');
+  const advice = origin ? `Did you mean ${origin}?` : 'Give one such as http://localhost:5173, or "*" for all.';
+  throw new InvalidArgumentError(`An origin is a scheme, a host and perhaps a port, with no path. ${advice}`);
 }

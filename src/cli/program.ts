@@ -7,7 +7,7 @@ import type { PrintFlags, PurgeFlags } from './commands/maintain.js';
 import type { QueryFlags } from './commands/query.js';
 import type { ServeFlags } from './commands/serve.js';
 import type { TokenFlags } from './commands/token.js';
-import { durationMs, nonEmpty, portNumber, workerCount } from './flag-values.js';
+import { durationMs, nonEmpty, origins, portNumber, workerCount } from './flag-values.js';
 import { withoutPasswords } from './output.js';
 
 // Each command's code is imported only when that command runs, to keep start-up fast.
@@ -15,6 +15,7 @@ import { withoutPasswords } from './output.js';
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 
 const PORT = ['--port <n>', 'the port, or 0 for a free one (default: PORT, or 4000)', portNumber] as const;
+const CORS = ['--cors <origin>', 'let pages of this origin call the server; may be repeated', origins] as const;
 const DATABASE = [
   '--database <url>',
   'a postgres:// or mysql:// URL, or a SQLite file (default: DATABASE_URL)',
@@ -50,6 +51,7 @@ databaseCommand(program, 'serve', 'serve a database over HTTP')
   .option(...PORT)
   .option('--host <address>', 'the address to listen on (default: HOST, or 127.0.0.1)', nonEmpty)
   .option('--open', 'without roles, serve beyond this machine, with every right')
+  .option(...CORS)
   .option('--workers <n>', 'the number of processes (default: 1)', workerCount)
   .action(async (flags: ServeFlags) => (await import('./commands/serve.js')).serve(flags));
 
@@ -57,6 +59,7 @@ program
   .command('demo')
   .description('serve a sample task board from memory')
   .option(...PORT)
+  .option(...CORS)
   .action(async (flags: DemoFlags) => (await import('./commands/demo.js')).demo(flags));
 
 databaseCommand(program, 'query', 'run one document, without a server')

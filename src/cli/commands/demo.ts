@@ -10,6 +10,7 @@ import { startServer } from '../start-server.js';
 
 export interface DemoFlags {
   readonly port?: number;
+  readonly cors?: readonly string[];
 }
 
 const EXAMPLE = {
@@ -35,9 +36,9 @@ async function createBoard(): Promise<Knex> {
   return database;
 }
 
-export async function demo({ port = portFromEnvironment() }: DemoFlags): Promise<void> {
+export async function demo({ port = portFromEnvironment(), cors }: DemoFlags): Promise<void> {
   const database = await createBoard();
-  const server = await startServer({ ...DEMO_CONFIG, database, port });
+  const server = await startServer({ ...DEMO_CONFIG, database, port, cors });
   const stopping = stopRequested();
   print(`cosmicql is listening on ${server.url}
 This is a sample task board, open on loopback. Changes last until it stops.

@@ -23,12 +23,13 @@ export interface ServeFlags extends ConfigFlags {
   readonly port?: number;
   readonly host?: string;
   readonly open?: boolean;
+  readonly cors?: readonly string[];
   readonly workers?: number;
 }
 
 function serveConfig(flags: ServeFlags): Promise<GatewayConfig> {
-  const { port = portFromEnvironment(), host = fromEnvironment('HOST'), open, workers } = flags;
-  return commandConfig(flags, { port, host, open, workers });
+  const { port = portFromEnvironment(), host = fromEnvironment('HOST'), open, cors, workers } = flags;
+  return commandConfig(flags, { port, host, open, cors, workers });
 }
 
 async function start(config: GatewayConfig): Promise<Server> {
@@ -38,13 +39,14 @@ async function start(config: GatewayConfig): Promise<Server> {
 }
 
 function announcement(config: GatewayConfig, { url, overview }: Server): string[] {
-  const { host = DEFAULT_HOST, workers = 1, roles } = config;
+  const { host = DEFAULT_HOST, workers = 1, roles, cors = [] } = config;
   const onLoopback = isLoopback(host);
   const whoever = onLoopback ? 'any program on this machine' : 'anyone who can reach this address';
   return [
     `cosmicql is listening on ${url}${workers > 1 ? ` with ${workers} workers` : ''}`,
     ...overview.summary,
     ...(roles ? [] : [`It is open${onLoopback ? ' on loopback' : ''}: without roles, ${whoever} may read and write.`]),
+    ...(cors.length ? [`Pages may call it from ${cors.includes('*') ? 'any origin' : cors.join(', ')}`] : []),
     ...(servesStudio(config, host) ? [`Studio: ${url}/studio`] : []),
   ];
 }
