@@ -2,6 +2,13 @@ import type { Knex } from 'knex';
 import type { Description } from './description.js';
 import type { Caller, Limits } from './settings.js';
 
+/** Keeps one document from writing at all, or from deleting rows for good, whatever its role may do. */
+export interface Bar {
+  readonly against: 'writing' | 'removing';
+  /** For the refusal: what the caller can do instead. */
+  readonly hint: string;
+}
+
 export interface RunOptions {
   readonly caller: Caller;
   readonly idempotencyKey?: string;
@@ -11,6 +18,8 @@ export interface RunOptions {
   readonly primary?: boolean;
   /** Refuses a document that writes, as `unsupported`. */
   readonly readOnly?: boolean;
+  /** Refuses what it bars while the document is planned, as `forbidden`. */
+  readonly bar?: Bar;
   /** Is handed a function that cancels the document, if it only reads. Calling that after the answer does nothing. */
   onCancellable?(this: void, cancel: () => void): void;
 }

@@ -10,6 +10,7 @@ import { type NamedRelations, relationsOf } from '../catalog/relation-names.js';
 import type { Visibility } from '../catalog/relations.js';
 import type { Path } from '../errors.js';
 import type { Where } from '../language/document.js';
+import type { Bar } from '../pipeline.js';
 import type { GrantedAction, Limits } from '../settings.js';
 
 /** A row-level permission: a filter that rows must match, and its path in the configuration. */
@@ -127,4 +128,6 @@ export interface Role {
   /** Whether the configuration sets `rowsWritten`, which then also counts the rows that a cascade need not fetch. */
   readonly hasOwnWriteLimit: boolean;
   readonly databaseRole?: string;
+  /** Set on the copy of a role that one document runs in, if its caller has narrowed that. */
+  readonly bar?: Bar;
 }

@@ -37,3 +37,10 @@ export async function printOrSave(text: string, file: string | undefined): Promi
     throw fileError(file, error);
   }
 }
+
+/** From now on, what any code prints goes to standard error. Answers the one way left to write to standard output. */
+export function reserveStandardOutput(): (text: string) => Promise<void> {
+  const write = process.stdout.write.bind(process.stdout);
+  process.stdout.write = process.stderr.write.bind(process.stderr);
+  return (text) => new Promise((written) => write(text, () => written()));
+}

@@ -4,10 +4,11 @@ import type { DemoFlags } from './commands/demo.js';
 import type { OutputFlags, SchemaFlags } from './commands/describe.js';
 import type { InitFlags } from './commands/init.js';
 import type { PrintFlags, PurgeFlags } from './commands/maintain.js';
+import type { McpFlags } from './commands/mcp.js';
 import type { QueryFlags } from './commands/query.js';
 import type { ServeFlags } from './commands/serve.js';
 import type { TokenFlags } from './commands/token.js';
-import { durationMs, nonEmpty, origins, portNumber, workerCount } from './flag-values.js';
+import { answerBytes, durationMs, nonEmpty, origins, portNumber, workerCount } from './flag-values.js';
 import { withoutPasswords } from './output.js';
 
 // Each command's code is imported only when that command runs, to keep start-up fast.
@@ -67,6 +68,14 @@ databaseCommand(program, 'query', 'run one document, without a server')
   .option(...ROLE)
   .option(...CLAIMS)
   .action(async (file: string, flags: QueryFlags) => (await import('./commands/query.js')).query(file, flags));
+
+databaseCommand(program, 'mcp', 'serve a database to an assistant, by the Model Context Protocol over stdio')
+  .option(...ROLE)
+  .option(...CLAIMS)
+  .option('--allow-writes', 'add the write tool, which can trash rows but not delete them')
+  .option('--allow-remove', 'with --allow-writes, let it delete rows for good')
+  .option('--answer-bytes <n>', 'the longest answer that the assistant is given', answerBytes, 50_000)
+  .action(async (flags: McpFlags) => (await import('./commands/mcp.js')).mcp(flags, version));
 
 const trash = program.command('trash').description('give tables a bin, or empty their bins');
 

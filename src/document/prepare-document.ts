@@ -22,14 +22,21 @@ export interface PreparedDocument extends PreparedKeys {
 export function* prepareDocument(
   model: Model,
   document: Document,
-  { caller, idempotencyKey, readOnly }: RunOptions,
+  { caller, idempotencyKey, readOnly, bar }: RunOptions,
   role = model.roles.named(caller.role),
 ): Work<PreparedDocument> {
   const debug = (document.debug ?? false) as Debug;
   if (debug && !role.debug)
     throw new CosmicError('forbidden', 'The role lacks the "debug" grant.', { path: ['debug'] });
   const prepared = yield* prepareKeys(
-    { model, role, caller, tally: new Tally(role.limits), nowMs: Date.now(), isStored: false },
+    {
+      model,
+      role: bar ? { ...role, bar } : role,
+      caller,
+      tally: new Tally(role.limits),
+      nowMs: Date.now(),
+      isStored: false,
+    },
     document,
   );
   if (readOnly && prepared.writes)

@@ -16,6 +16,7 @@ import {
 
 import type { JsonObject } from '../language/json-value.js';
 import { didYouMean } from '../language/suggest.js';
+import { checkMayRemove, checkMayWrite } from '../plan/refusals.js';
 import { PENDING, type RequestInput, requiredClaim } from '../plan/slots.js';
 import { atOnce } from '../turns.js';
 import type { Entry, Preparation } from './preparation.js';
@@ -101,6 +102,10 @@ export function prepareNamedQuery(
   }
   tally.countLevel([key], 0);
   const { body, writes } = callOf(preparation, query, operation.where ?? {}, request, key);
+  if (writes) checkMayWrite(role, [key]);
+  // A stored document is planned in the same role, and is refused there if it removes. SQL and code cannot be seen into.
+  if (writes && query.form !== 'document')
+    checkMayRemove(role, [key], 'This query writes by SQL or code of its own, which may delete rows for good.');
   const stored = body.form === 'document' ? body.prepared : undefined;
   return {
     action: 'namedQuery',

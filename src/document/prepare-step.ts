@@ -9,7 +9,7 @@ import type { WriteAction } from '../language/keys.js';
 import { Lifter } from '../plan/lift.js';
 import { bindInputs, Planner } from '../plan/planner.js';
 import { planRead } from '../plan/read/plan-read.js';
-import { unknownTable } from '../plan/refusals.js';
+import { checkMayWrite, unknownTable } from '../plan/refusals.js';
 import type { RequestInput } from '../plan/slots.js';
 import { planWrite } from '../plan/write/plan-write.js';
 import type { Work } from '../turns.js';
@@ -48,6 +48,7 @@ function* prepareWrite(
   lifter: Lifter,
   request: RequestInput,
 ): Work<WriteStep> {
+  checkMayWrite(role, [key, action]);
   const lifted = lifter.write(operation, [key]);
   const planner = new Planner(model.planSettings, role, tally);
   const plan = yield* planWrite(

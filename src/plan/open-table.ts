@@ -21,7 +21,7 @@ import {
   same,
   TRUE,
 } from './query.js';
-import { requireGrant, unsupported } from './refusals.js';
+import { checkMayRemove, requireGrant, unsupported } from './refusals.js';
 import { columnsOf, type Opened, type Scope, tableScope } from './scope.js';
 import { planWhere } from './where.js';
 
@@ -120,6 +120,7 @@ export function admitted(planner: Planner, scope: Scope, use: Use, path: Path): 
 }
 
 export function openTable(planner: Planner, access: TableAccess, path: Path, use: Use = {}): Opened {
+  if (use.actions?.includes('remove')) checkMayRemove(planner.role, path);
   const { table } = access;
   const alias = planner.alias();
   const scope = tableScope(access, alias, use);

@@ -47,6 +47,15 @@ export function requireGrant(access: TableAccess, action: GrantedAction, path: P
   throw new CosmicError('forbidden', `This needs the "${action}" grant on ${quoted(access.table.name)}.`, { path });
 }
 
+export function checkMayWrite({ bar }: Role, path: Path): void {
+  if (bar?.against !== 'writing') return;
+  throw new CosmicError('forbidden', 'This writes, and the document may only read.', { path, hint: bar.hint });
+}
+
+export function checkMayRemove({ bar }: Role, path: Path, reason = 'This would delete rows for good.'): void {
+  if (bar) throw new CosmicError('forbidden', reason, { path, hint: bar.hint });
+}
+
 export function invalid(message: string, path: Path, hint?: string): CosmicError {
   return new CosmicError('invalid_document', message, { path, hint });
 }
