@@ -1,7 +1,11 @@
 import type { Router } from 'express';
 import type { Knex } from 'knex';
+import type { Document } from './client/types/document.js';
+import type { Result } from './client/types/result.js';
+import type { AnySchema } from './client/types/schema.js';
 import { checkConfig } from './config/check-config.js';
 import { asCosmicError, SetupError } from './errors.js';
+import type { FetchHandler, FetchHandlerOptions } from './http/adapters/fetch-handler.js';
 import { ANONYMOUS, callerOf } from './http/auth/identity.js';
 import { createEndpoint } from './http/endpoint.js';
 import { createLogger, logNotice, logOverview } from './http/monitoring/logger.js';
@@ -18,21 +22,42 @@ export interface ExecuteOptions {
   readonly transaction?: Knex;
 }
 
-export interface Gateway {
+/** `execute` without generated types, and with them. */
+interface Execute<Schema extends AnySchema> {
+  untyped<Answer = Record<string, unknown>>(document: object, options?: ExecuteOptions): Promise<Answer>;
+  /** A call that names its answer's type takes any document, so it need not change when a gateway gets a schema. */
+  typed<Answer = never, const D extends object = object>(
+    document: [Answer] extends [never] ? Document<Schema, D> : object,
+    options?: ExecuteOptions,
+  ): Promise<[Answer] extends [never] ? Result<Schema, D> : NoInfer<Answer>>;
+}
+
+/** `Schema` is the type that `cosmicql types` writes. */
+export interface Gateway<Schema extends AnySchema = AnySchema> {
   /** The HTTP routes, for any Express app. Needs `roles` or `open: true`. */
   router(): Router;
+  /**
+   * The same routes for Hono, Next.js and other servers that have a Web `Request`. Needs `roles` or `open: true`.
+   *
+   * @example
+   * const handle = gateway.fetchHandler({ path: '/api' });
+   * app.all('/api/*', (c) => handle(c.req.raw));
+   */
+  fetchHandler<Extra extends unknown[] = []>(options?: FetchHandlerOptions<Extra>): FetchHandler<Extra>;
   /** Runs a document without HTTP. Rejects with a `CosmicError`. */
-  execute<Result = Record<string, unknown>>(document: object, options?: ExecuteOptions): Promise<Result>;
+  execute: Execute<Schema>[string extends keyof Schema['tables'] ? 'untyped' : 'typed'];
   /** Reads the database's schema again. */
   reload(): Promise<void>;
-  /** The router's figures, in Prometheus's text format. */
+  /** The routes' figures, in Prometheus's text format. */
   metrics(): Promise<string>;
   /** Ends live reads and closes the gateway's own connections. */
   close(): Promise<void>;
 }
 
 /** Connects, and checks the configuration against the database. Rejects with a `SetupError`. */
-export async function createGateway(options: Config & { readonly database: Config['database'] }): Promise<Gateway> {
+export async function createGateway<Schema extends AnySchema = AnySchema>(
+  options: Config & { readonly database: Config['database'] },
+): Promise<Gateway<Schema>> {
   const { database, ...settings } = checkConfig(options);
   if (database === undefined) {
     throw new SetupError('Give a URL, the path of a SQLite file, a Knex instance or its configuration.', ['database']);
@@ -46,14 +71,14 @@ export async function createGateway(options: Config & { readonly database: Confi
   });
   logOverview(logger, pipeline.overview);
 
-  async function execute<Result>(
+  async function execute<Answer>(
     document: object,
     { role, claims, idempotencyKey, transaction }: ExecuteOptions = {},
-  ): Promise<Result> {
+  ): Promise<Answer> {
     try {
       const caller = role === undefined && claims === undefined ? ANONYMOUS.caller : callerOf(role, claims);
       const parsed = fromJavaScript(document, config.limits?.depth ?? DEFAULT_LIMITS.depth);
-      return JSON.parse((await pipeline.run(parsed, { caller, idempotencyKey, transaction })).json) as Result;
+      return JSON.parse((await pipeline.run(parsed, { caller, idempotencyKey, transaction })).json) as Answer;
     } catch (error) {
       throw asCosmicError(error);
     }
@@ -61,8 +86,9 @@ export async function createGateway(options: Config & { readonly database: Confi
 
   let closed: Promise<void> | undefined;
   return {
-    execute,
+    execute: execute as Gateway<Schema>['execute'],
     router: () => endpoint.router(),
+    fetchHandler: (handlerOptions) => endpoint.fetchHandler(handlerOptions),
     reload: () => pipeline.reload(),
     metrics: () => endpoint.metrics(),
     close() {

@@ -5,6 +5,8 @@ import { createRequire } from 'node:module';
 import { quoted, SetupError } from '../errors.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Config } from '../settings.js';
+import { createFetchHandler, type FetchHandler, type FetchHandlerOptions } from './adapters/fetch-handler.js';
+import { NodeAdapter } from './adapters/node-adapter.js';
 import { createAuthenticator } from './auth/authenticate.js';
 import { createAddressReader } from './auth/client-address.js';
 import { Gate } from './auth/gate.js';
@@ -14,6 +16,7 @@ import { LiveReads } from './live/live-reads.js';
 import { Poller } from './live/poller.js';
 import type { Logger } from './monitoring/logger.js';
 import { Metrics, type MetricsSample, renderMetrics } from './monitoring/metrics.js';
+import { RefusedOrigins } from './monitoring/refused-origins.js';
 import { BrowserHeaders } from './response/browser-headers.js';
 import { servesStudio } from './routes/studio-route.js';
 import type { Address } from './server/bind.js';
@@ -24,6 +27,8 @@ import { type Listener, type Receiver, startReceiver, startServer } from './serv
 export interface Endpoint {
   /** A router that can be mounted in any Express app, at any path. */
   router(): Router;
+  /** The same routes, as a function from a Web `Request` to a `Response`. */
+  fetchHandler<Extra extends unknown[] = []>(options?: FetchHandlerOptions<Extra>): FetchHandler<Extra>;
   /** Starts a standalone server, without Express. */
   listen(address: Address): Promise<Listener>;
   /** The same for a worker, whose primary process listens on that host. */
@@ -40,21 +45,32 @@ export async function createEndpoint(pipeline: Pipeline, config: Config, logger:
   const metrics = new Metrics();
   const gate = new Gate(pipeline, await createAuthenticator(config), createAddressReader(config.trustProxy));
   const live = new LiveReads(pipeline, gate, new Poller(pipeline, config, metrics));
-  const handle = createHandler(pipeline, config, gate, live);
-  const shared = { browserHeaders: new BrowserHeaders(config.cors), logger, metrics, closing: false };
+  const handle = createHandler(pipeline, config, gate, live, new RefusedOrigins(logger));
+  const shared = {
+    browserHeaders: new BrowserHeaders(config.cors),
+    logger,
+    metrics,
+    studioPage: 'studio/',
+    usage: 'POST a JSON document to the root of the gateway.',
+    closing: false,
+  };
   const openByDefault = !config.roles && !config.open;
   const sampleMetrics = (): MetricsSample => metrics.sample(pipeline.load(), live.size);
 
-  function router(): Router {
+  /** For routes inside an app, which listens wherever it likes. */
+  function embedded(method: string): Entrance {
     if (openByDefault) {
-      throw new SetupError(
-        'router() would let anybody read and write every table. Configure roles, or set open: true.',
-      );
+      const danger = `${method}() would let anybody read and write every table.`;
+      throw new SetupError(`${danger} Configure roles, or set open: true.`);
     }
-    const entrance: Entrance = { ...shared, studio: config.studio ?? false, loopbackOnly: false };
+    return { ...shared, studio: config.studio ?? false, loopbackOnly: false };
+  }
+
+  function router(): Router {
+    const entrance = embedded('router');
     // Express is loaded on demand, since the command starts faster and uses less memory without it.
     const { Router } = createRequire(import.meta.url)('express') as typeof express;
-    return Router().use((request, response, next) => handle(request, response, entrance, next));
+    return Router().use((request, response, next) => handle(new NodeAdapter(request, response), entrance, next));
   }
 
   function standalone(host: string): [handle: RequestListener, onClosing: () => void] {
@@ -67,11 +83,12 @@ export async function createEndpoint(pipeline: Pipeline, config: Config, logger:
       entrance.closing = true;
       live.endThrough(entrance);
     };
-    return [(request, response) => handle(request, response, entrance), onClosing];
+    return [(request, response) => handle(new NodeAdapter(request, response), entrance), onClosing];
   }
 
   return {
     router,
+    fetchHandler: (options = {}) => createFetchHandler(handle, embedded('fetchHandler'), config, options),
     listen: async (address) => startServer(address, ...standalone(address.host)),
     receive: (host) => startReceiver(...standalone(host)),
     sampleMetrics,

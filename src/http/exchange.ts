@@ -1,21 +1,26 @@
 import { randomUUID } from 'node:crypto';
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { IncomingMessage } from 'node:http';
 import { performance } from 'node:perf_hooks';
-import { finished } from 'node:stream';
+import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { asCosmicError, type CosmicError } from '../errors.js';
 import type { LongText } from '../pipeline.js';
+import { type Adapter, endOnceFlushed } from './adapters/adapter.js';
 import { type Logger, traceOf } from './monitoring/logger.js';
 import type { Metrics, RequestOutcome, RouteName } from './monitoring/metrics.js';
 import type { BrowserHeaders, Headers } from './response/browser-headers.js';
 
-/** The settings and state of one way to reach the routes: a standalone server, or a router in an Express app. */
+/** The settings and state of one way to reach the routes: a standalone server, a router or a fetch handler. */
 export interface Entrance {
   readonly browserHeaders: BrowserHeaders;
   readonly logger: Logger;
   readonly metrics: Metrics;
   readonly studio: boolean;
+  /** Where `/studio` redirects to. */
+  readonly studioPage: string;
+  /** The hint for a wrong path or method. */
+  readonly usage: string;
   readonly loopbackOnly: boolean;
   /** Set at shutdown. Each connection is then closed after its response. */
   closing: boolean;
@@ -30,108 +35,83 @@ const HEADERS_BY_STATUS: Partial<Record<number, Headers>> = {
   503: { 'retry-after': 1 },
 };
 const SANE_REQUEST_ID = /^[\w.:;=+/@|-]{1,128}$/;
-const LARGE_BODY_BYTES = 16_384;
+const LONG_TEXT = 16_384;
 const BYTES_PER_WRITE = 262_144;
-const UPLOAD_GRACE_MS = 30_000;
 
 /** One request and its response, which is logged and counted once. */
 export class Exchange {
   readonly id: string;
+  readonly request: IncomingMessage;
   route: RouteName = 'other';
   /** Headers to send with the response, whether it is a success or an error. */
   headers = NO_HEADERS;
   private readonly startedAt = performance.now();
 
   constructor(
-    readonly request: IncomingMessage,
-    readonly response: ServerResponse,
+    readonly adapter: Adapter,
     readonly entrance: Entrance,
   ) {
-    const given = request.headers['x-request-id'];
+    this.request = adapter.request;
+    const given = this.request.headers['x-request-id'];
     this.id = typeof given === 'string' && SANE_REQUEST_ID.test(given) ? given : randomUUID();
   }
 
   get hungUp(): boolean {
-    return this.response.destroyed || this.request.socket.destroyed;
+    return this.adapter.hungUp;
   }
 
   onHangUp(listener: () => void): void {
-    if (this.hungUp) listener();
-    else this.response.on('close', listener);
+    this.adapter.onHangUp(listener);
   }
 
   send(type: string, given: string | Buffer, headers = NO_HEADERS): void {
-    const body = typeof given === 'string' && given.length > LARGE_BODY_BYTES ? encoded(given) : given;
-    const length = Buffer.byteLength(body);
-    this.writeHead(200, headers, type, length);
-    if (length > LARGE_BODY_BYTES) this.endOnceFlushed(body);
-    else this.response.end(body);
+    const body = typeof given === 'string' && given.length > LONG_TEXT ? encoded(given) : given;
+    this.adapter.send(200, this.allHeaders(headers, type, Buffer.byteLength(body)), body);
     this.record('ok', 200);
   }
 
   async sendInPieces(type: string, { pieces, bytes }: LongText, headers = NO_HEADERS): Promise<void> {
-    this.writeHead(200, headers, type, bytes);
-    this.record('ok', 200);
+    const body = this.beginStream(type, headers, bytes);
     // A failure here is the client's going away.
-    await pipeline(inWrites(pieces.slice(0, -1)), this.response, { end: false }).catch(() => undefined);
-    if (!this.hungUp) this.endOnceFlushed(pieces.at(-1) ?? '');
+    await pipeline(inWrites(pieces.slice(0, -1)), body, { end: false }).catch(() => undefined);
+    if (!this.hungUp) endOnceFlushed(body, pieces.at(-1) ?? '');
   }
 
   sendEmpty(status: number, headers: Headers): void {
-    this.writeHead(status, headers);
-    this.response.end();
+    this.adapter.send(status, this.allHeaders(headers));
     this.record('ok', status);
   }
 
-  /** Sends only the headers. The caller writes the body and ends the response. */
-  beginStream(type: string, headers: Headers): void {
-    this.writeHead(200, headers, type);
+  /** Sends only the headers. The caller writes the body and ends it. */
+  beginStream(type: string, headers: Headers, length?: number): Writable {
+    const body = this.adapter.open(this.allHeaders(headers, type, length));
     this.record('ok', 200);
+    return body;
   }
 
   fail(cause: unknown): void {
     const error = asCosmicError(cause);
-    if (this.hungUp && error.code !== 'internal') return this.record('cancelled');
-    // The Express app around the router may already have responded, after a timeout of its own.
-    if (!this.response.headersSent) {
-      const body = JSON.stringify({ error });
-      const headers = { 'cache-control': 'no-store', ...HEADERS_BY_STATUS[error.status], ...this.headers };
-      this.writeHead(error.status, headers, JSON_TYPE, Buffer.byteLength(body));
-      this.endAfterUpload(body);
+    if (this.hungUp && error.code !== 'internal') {
+      this.adapter.abandon();
+      return this.record('cancelled');
     }
+    const body = JSON.stringify({ error });
+    const headers = { 'cache-control': 'no-store', ...HEADERS_BY_STATUS[error.status], ...this.headers };
+    this.adapter.refuse(error.status, this.allHeaders(headers, JSON_TYPE, Buffer.byteLength(body)), body);
     this.record(error.code, error.status, error);
   }
 
-  /** At shutdown Node closes a connection whose response has ended, even if bytes are still being sent. */
-  private endOnceFlushed(last: string | Buffer): void {
-    this.response.write(last, () => this.response.end());
-  }
-
-  private writeHead(status: number, extra: Headers, type?: string, length?: number): void {
+  private allHeaders(extra: Headers, type?: string, length?: number): Headers {
     const common = this.entrance.browserHeaders.of(this.request);
     const headers: Record<string, string | number> = { 'x-request-id': this.id };
     if (type !== undefined) headers['content-type'] = type;
     if (length !== undefined) headers['content-length'] = length;
     // Object.assign is used because V8 takes three times as long to add keys to a spread copy.
     Object.assign(headers, common, this.headers, extra);
-    if (headers.vary !== undefined) headers.vary = joinVary([this.response.getHeader('vary'), common.vary, extra.vary]);
+    if (headers.vary !== undefined)
+      headers.vary = joinVary([this.adapter.headerOfApp('vary'), common.vary, extra.vary]);
     if (this.entrance.closing) headers.connection = 'close';
-    this.response.writeHead(status, headers);
-  }
-
-  /**
-   * Sends an error's body, but ends the response only after the upload has finished. Closing while the client is still
-   * sending would reset the connection, and the client would never read the error.
-   */
-  private endAfterUpload(body: string): void {
-    const { request, response } = this;
-    if (request.complete) return void response.end(body);
-    response.write(body);
-    const deadline = setTimeout(() => response.destroy(), UPLOAD_GRACE_MS).unref();
-    finished(request.resume(), () => {
-      clearTimeout(deadline);
-      response.end();
-    });
+    return headers;
   }
 
   private record(code: RequestOutcome, status?: number, error?: CosmicError): void {

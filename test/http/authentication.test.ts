@@ -6,7 +6,19 @@ import { CosmicError } from '../../src/errors.js';
 import { signToken } from '../../src/http/auth/sign-token.js';
 import { bind } from '../../src/http/server/bind.js';
 import type { AuthConfig } from '../../src/settings.js';
-import { ACCESS, afterTest, bearer, LOOPBACK, NOTES, refusal, SECRET, serve, signedIn, skipTime } from './support.js';
+import {
+  ACCESS,
+  afterTest,
+  bearer,
+  LOOPBACK,
+  NOTES,
+  refusal,
+  SECRET,
+  serve,
+  HTTP_SERVERS,
+  signedIn,
+  skipTime,
+} from './support.js';
 
 const secretKey = (secret = SECRET) => createSecretKey(secret, 'utf8');
 const pemOf = (key: KeyObject) => key.export({ type: 'spki', format: 'pem' }) as string;
@@ -14,8 +26,8 @@ const sign = async (claims: object, key: KeyObject = secretKey(), alg = 'HS256',
   bearer(await new SignJWT({ ...claims }).setProtectedHeader({ alg, kid }).sign(key));
 
 /** `roleOf` answers the role that some headers get, or the status that refuses them. */
-async function guarded(auth: AuthConfig = ACCESS.auth) {
-  const served = await serve({ ...ACCESS, auth });
+async function guarded(auth: AuthConfig = ACCESS.auth, start = serve) {
+  const served = await start({ ...ACCESS, auth });
   async function roleOf(headers = {}) {
     const { status, body } = await served.post({ '@me': {} }, headers);
     return status === 200 ? body.me.role : status;
@@ -66,8 +78,8 @@ describe('a token', () => {
     }
   });
 
-  test('comes from the cookie when there is no header', async () => {
-    const { roleOf } = await guarded({ jwt: { secret: SECRET, cookie: 'session' } });
+  test.each(HTTP_SERVERS)('comes from the cookie when there is no header, in %s', async (_, serve) => {
+    const { roleOf } = await guarded({ jwt: { secret: SECRET, cookie: 'session' } }, serve);
     const Cookie = `theme=dark; session=${await signToken({ secret: SECRET }, { role: 'admin' })}`;
     expect(await roleOf({ Cookie })).toBe('admin');
     expect(await roleOf({ Cookie, ...(await sign({})) })).toBe('user');
@@ -176,8 +188,8 @@ describe('auth.authenticate', () => {
     return { root: { role: 'admin' }, plain: { claims: { sub: 8 } } }[String(headers['x-api-key'])];
   };
 
-  test('comes before the token', async () => {
-    const { roleOf, post } = await guarded({ ...ACCESS.auth, authenticate });
+  test.each(HTTP_SERVERS)('comes before the token, in %s', async (_, serve) => {
+    const { roleOf, post } = await guarded({ ...ACCESS.auth, authenticate }, serve);
     expect(await roleOf({ 'X-Api-Key': 'root', ...bearer('nonsense') })).toBe('admin');
     await post(NOTES, { 'X-Api-Key': 'plain' }).expect(200, { note: [{ body: 'tea' }] });
     expect([await roleOf(await sign({})), await roleOf()]).toEqual(['user', 'anon']);

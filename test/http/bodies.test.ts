@@ -5,7 +5,7 @@ import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import request from 'supertest';
-import { NOTES, open, refusal, serve, until } from './support.js';
+import { NOTES, open, refusal, serve, HTTP_SERVERS, until } from './support.js';
 
 const DOCUMENT = '{"note": {"include": ["id"],\r\n"where": {"body": "café"}}}';
 const FOUND = { status: 200, body: { note: [{ id: 1 }] } };
@@ -16,7 +16,7 @@ async function send(url: string, body: string | Buffer, headers = {}) {
   return { status: reply.status, body: (await reply.json()) as any };
 }
 
-describe('a body', () => {
+describe.each(HTTP_SERVERS)('a body, in %s', (_, serve) => {
   test('is read in any JSON media type, charset and compression', async () => {
     const { url } = await serve();
     const forms: [string | Buffer, object][] = [
@@ -77,16 +77,19 @@ describe('an upload', () => {
   const head = (...lines: string[]) =>
     ['POST / HTTP/1.1', 'Host: localhost', 'Content-Type: application/json', ...lines, '\r\n'].join('\r\n');
 
-  test('that is too large is refused before it is sent, or before it ends', async () => {
-    const { port } = await serve(SMALL);
-    const chunk = `400\r\n${' '.repeat(0x400)}\r\n`;
-    for (const start of [head('Content-Length: 5000'), head('Transfer-Encoding: chunked') + chunk]) {
-      const socket = connect(port, '127.0.0.1');
-      socket.write(start);
-      expect(String(await once(socket, 'data'))).toMatch(/^HTTP\/1.1 413/);
-      socket.destroy();
-    }
-  });
+  test.each(HTTP_SERVERS)(
+    'that is too large is refused before it is sent, or before it ends, in %s',
+    async (_, serve) => {
+      const { port } = await serve(SMALL);
+      const chunk = `400\r\n${' '.repeat(0x400)}\r\n`;
+      for (const start of [head('Content-Length: 5000'), head('Transfer-Encoding: chunked') + chunk]) {
+        const socket = connect(port, '127.0.0.1');
+        socket.write(start);
+        expect(String(await once(socket, 'data'))).toMatch(/^HTTP\/1.1 413/);
+        socket.destroy();
+      }
+    },
+  );
 
   test('that is too large gets its 413 even if the client reads only after sending it all', async () => {
     const { port } = await serve(SMALL);
@@ -97,7 +100,7 @@ describe('an upload', () => {
     expect(await text(socket)).toMatch(/^HTTP\/1.1 413.*limits\.bodyBytes/s);
   });
 
-  test('that breaks off writes nothing', async () => {
+  test.each(HTTP_SERVERS)('that breaks off writes nothing, in %s', async (_, serve) => {
     const { port, logs, database } = await serve();
     connect(port, '127.0.0.1')
       .end(`${head('Content-Length: 500')}{"note": {"remove": [1]}}`)

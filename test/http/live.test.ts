@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { CosmicError } from '../../src/errors.js';
 import type { Caller, Config } from '../../src/settings.js';
 import { describeOnce, ENGINES } from '../support/engines.js';
-import { ACCESS, afterTest, NOTES, refusal, serve, signedIn, skipTime, until } from './support.js';
+import { ACCESS, afterTest, NOTES, refusal, serve, HTTP_SERVERS, signedIn, skipTime, until } from './support.js';
 
 const OFTEN = { live: { pollMs: 20 } };
 const NEVER = { live: { pollMs: 600_000 } };
@@ -51,14 +51,14 @@ async function subscribe(...question: Parameters<typeof ask>) {
 }
 
 /** A named query whose answer the test decides. */
-async function serveProbe(config: Config, answer: () => unknown) {
+async function serveProbe(config: Config, answer: () => unknown, start = serve) {
   const probe = { answer };
-  const served = await serve({ ...config, queries: { probe: { run: () => probe.answer(), params: { n: {} } } } });
+  const served = await start({ ...config, queries: { probe: { run: () => probe.answer(), params: { n: {} } } } });
   return { ...served, probe, probeUrl: `${served.url}/@probe` };
 }
 
 describe.each(ENGINES)('on %s', (engine) => {
-  test('a write through the gateway shows without waiting for a poll', async () => {
+  test.each(HTTP_SERVERS)('a write through %s shows without waiting for a poll', async (_, serve) => {
     const { url, post } = await serve(NEVER, engine);
     const live = await subscribe(url, NOTES);
     await post(rename(1, 'two\n\nlines')).expect(200);
@@ -95,7 +95,7 @@ describe.each(ENGINES)('on %s', (engine) => {
   });
 });
 
-describeOnce('a live read', () => {
+describeOnce.each(HTTP_SERVERS)('a live read in %s', (_, serve) => {
   test('that fails at first is an ordinary error', async () => {
     const { url, database } = await serve({ limits: { subscriptions: 1 } });
     expect(await refused(url, { nota: {} })).toEqual([400, 'unknown_table']);
@@ -104,7 +104,7 @@ describeOnce('a live read', () => {
   });
 
   test('waits out a passing failure, and ends on a lasting one', async () => {
-    const { probe, probeUrl, metric } = await serveProbe(OFTEN, () => 1);
+    const { probe, probeUrl, metric } = await serveProbe(OFTEN, () => 1, serve);
     const live = await subscribe(probeUrl);
     for (const code of ['unavailable', 'timeout'] as const) {
       const failure = (probe.answer = jest.fn(() => Promise.reject(new CosmicError(code, 'Not now.'))));
@@ -159,15 +159,22 @@ describeOnce('a live read', () => {
     expect(live).toMatchObject({ results: [notes('café', 'tea'), notes('café')], errors: ['unauthenticated'] });
   });
 
-  test('ends without an error when the server or the endpoint closes', async () => {
-    const [first, second] = [await serve(NEVER), await serve(NEVER)];
-    const lives = [await subscribe(first.url, NOTES), await subscribe(second.url, NOTES)];
-    await first.listener.close(600_000);
-    second.endpoint.close();
-    await until(() => lives.every((live) => live.ended));
-    expect(lives.flatMap((live) => live.errors)).toEqual([]);
-    expect(await refused(second.url, NOTES)).toEqual([503, 'unavailable']);
+  test('ends without an error when the endpoint closes', async () => {
+    const { url, endpoint } = await serve(NEVER);
+    const live = await subscribe(url, NOTES);
+    endpoint.close();
+    await until(() => live.ended);
+    expect(live.errors).toEqual([]);
+    expect(await refused(url, NOTES)).toEqual([503, 'unavailable']);
   });
+});
+
+test('a live read ends without an error when the standalone server closes', async () => {
+  const { url, listener } = await serve(NEVER);
+  const live = await subscribe(url, NOTES);
+  await listener.close(600_000);
+  await until(() => live.ended);
+  expect(live.errors).toEqual([]);
 });
 
 describe('polls', () => {
@@ -223,10 +230,10 @@ describe('polls', () => {
   });
 });
 
-describeOnce('a reader who lags', () => {
+describeOnce.each(HTTP_SERVERS)('a reader who lags behind %s', (_, serve) => {
   async function lagging() {
     let n = 0;
-    const served = await serveProbe(OFTEN, () => n);
+    const served = await serveProbe(OFTEN, () => n, serve);
     const live = await subscribe(served.probeUrl);
     live.response.on('error', () => {}).pause();
     served.probe.answer = () => ({ n: ++n, filler: 'x'.repeat(2_000_000) });
@@ -243,6 +250,8 @@ describeOnce('a reader who lags', () => {
   });
 
   test('is dropped in the end', async () => {
+    // Hono logs a body that fails.
+    jest.spyOn(console, 'error').mockReturnValue();
     const { metric } = await lagging();
     expect(await metric(SUBSCRIPTIONS)).toBe(1);
     skipTime(16_000);

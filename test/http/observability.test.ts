@@ -2,7 +2,7 @@ import { describe, expect, jest, test } from '@jest/globals';
 import { createLogger, logNotice } from '../../src/http/monitoring/logger.js';
 import { serveMetrics } from '../../src/http/monitoring/metrics-server.js';
 import { renderMetrics } from '../../src/http/monitoring/metrics.js';
-import { ACCESS, afterTest, bearer, LOOPBACK, NOTES, serve, signedIn } from './support.js';
+import { ACCESS, afterTest, bearer, LOOPBACK, NOTES, serve, HTTP_SERVERS, signedIn } from './support.js';
 
 const LEVELS = { debug: 20, info: 30, error: 50 };
 
@@ -12,27 +12,30 @@ function driverError() {
 }
 
 describe('logs', () => {
-  test('have a line for each request, at the level of its outcome, and none of its values', async () => {
-    const queries = { crash: { run: () => Promise.reject(driverError()) } };
-    const { post, http, logs } = await serve({ ...ACCESS, queries: { ...ACCESS.queries, ...queries } });
-    const user = await signedIn({ sub: '7', name: 'classified' });
-    await post({ note: { where: { body: 'classified' } } }, user);
-    await post({ note: { where: { id: 'classified' } } }, user);
-    await post({}, bearer('classified'));
-    await http.get('/classified?key=classified');
-    const crash = await post({ '@crash': {} }, user);
+  test.each(HTTP_SERVERS)(
+    'of %s have a line for each request, at its level, and none of its values',
+    async (_, serve) => {
+      const queries = { crash: { run: () => Promise.reject(driverError()) } };
+      const { post, http, logs } = await serve({ ...ACCESS, queries: { ...ACCESS.queries, ...queries } });
+      const user = await signedIn({ sub: '7', name: 'classified' });
+      await post({ note: { where: { body: 'classified' } } }, user);
+      await post({ note: { where: { id: 'classified' } } }, user);
+      await post({}, bearer('classified'));
+      await http.get('/classified?key=classified');
+      const crash = await post({ '@crash': {} }, user);
 
-    expect(logs).toMatchObject([
-      { level: LEVELS.debug, route: 'document', method: 'POST', status: 200, code: 'ok', ms: expect.any(Number) },
-      { level: LEVELS.info, code: 'invalid_value' },
-      { level: LEVELS.info, code: 'unauthenticated' },
-      { level: LEVELS.info, code: 'not_found' },
-      { level: LEVELS.error, code: 'internal', requestId: crash.headers['x-request-id'] },
-    ]);
-    expect(logs[4].cause).toMatchObject({ name: 'TypeError', code: 'ER_SAMPLE' });
-    expect(logs[4].cause.frames[0]).toContain('driverError');
-    expect(JSON.stringify(logs) + crash.text).not.toMatch(/classified|eyJ/);
-  });
+      expect(logs).toMatchObject([
+        { level: LEVELS.debug, route: 'document', method: 'POST', status: 200, code: 'ok', ms: expect.any(Number) },
+        { level: LEVELS.info, code: 'invalid_value' },
+        { level: LEVELS.info, code: 'unauthenticated' },
+        { level: LEVELS.info, code: 'not_found' },
+        { level: LEVELS.error, code: 'internal', requestId: crash.headers['x-request-id'] },
+      ]);
+      expect(logs[4].cause).toMatchObject({ name: 'TypeError', code: 'ER_SAMPLE' });
+      expect(logs[4].cause.frames[0]).toContain('driverError');
+      expect(JSON.stringify(logs) + crash.text).not.toMatch(/classified|eyJ/);
+    },
+  );
 
   test('keep a sane request id, and replace any other', async () => {
     const { post, logs } = await serve();
@@ -60,7 +63,7 @@ describe('logs', () => {
 });
 
 describe('metrics', () => {
-  test('count requests under labels that no caller chooses', async () => {
+  test.each(HTTP_SERVERS)('of %s count requests under labels that no caller chooses', async (_, serve) => {
     const { post, http, metric, endpoint } = await serve();
     await Promise.all([post(NOTES), post(NOTES), post({ chosen: {} }), http.get('/chosen'), http.get('/@chosen')]);
     expect(await metric('cosmicql_requests_total{route="document",code="ok"}')).toBe(2);

@@ -2,11 +2,11 @@ import { describe, expect, jest, test } from '@jest/globals';
 import express from 'express';
 import { existsSync } from 'node:fs';
 import request from 'supertest';
-import { ACCESS, NOTES, open, refusal, serve, signedIn } from './support.js';
+import { ACCESS, NOTES, open, refusal, serve, HTTP_SERVERS, signedIn } from './support.js';
 
 const ALL_NOTES = { note: [{ body: 'café' }, { body: 'tea' }] };
 
-describe('routes', () => {
+describe.each(HTTP_SERVERS)('routes, in %s', (_, serve) => {
   test('POST / answers JSON with the security headers', async () => {
     const { post, http } = await serve();
     const { body, headers } = await post(NOTES).expect(200);
@@ -70,7 +70,7 @@ describe('routes', () => {
   });
 });
 
-describe('headers', () => {
+describe.each(HTTP_SERVERS)('headers, in %s', (_, serve) => {
   test('a repeated Idempotency-Key is answered from the store', async () => {
     const { post, pipeline, database } = await serve();
     await pipeline.maintenance.enableIdempotency({ print: false });
@@ -101,7 +101,7 @@ describe('headers', () => {
   });
 });
 
-describe('CORS', () => {
+describe.each(HTTP_SERVERS)('CORS, in %s', (_, serve) => {
   const APP = 'https://app.example';
   const corsOf = ({ headers }: { headers: object }) =>
     Object.keys(headers).filter((name) => /^access-control/.test(name));

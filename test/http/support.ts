@@ -1,9 +1,12 @@
+import { getRequestListener, type HttpBindings } from '@hono/node-server';
 import { afterEach, jest } from '@jest/globals';
+import { Hono } from 'hono';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pino } from 'pino';
 import request from 'supertest';
 import { signToken } from '../../src/http/auth/sign-token.js';
 import { createEndpoint } from '../../src/http/endpoint.js';
+import { startServer, type Listener } from '../../src/http/server/server.js';
 import { openPipeline } from '../../src/open-pipeline.js';
 import type { Config } from '../../src/settings.js';
 import { createScratch, type Engine } from '../support/databases.js';
@@ -59,7 +62,27 @@ export async function open(config: Config = {}, engine: Engine = 'sqlite', schem
 
 export async function serve(...options: Parameters<typeof open>) {
   const opened = await open(...options);
-  const listener = await opened.endpoint.listen(LOOPBACK);
+  return withClient(opened, await opened.endpoint.listen(LOOPBACK));
+}
+
+export const listenWith = (app: Hono<any>) => startServer(LOOPBACK, getRequestListener(app.fetch), () => {});
+
+async function serveInHono(...[config = {}, ...rest]: Parameters<typeof open>) {
+  const opened = await open({ open: !config.roles, ...config }, ...rest);
+  const handle = opened.endpoint.fetchHandler({
+    remoteAddress: (_, { incoming }: HttpBindings) => incoming.socket.remoteAddress,
+  });
+  const app = new Hono<{ Bindings: HttpBindings }>().all('*', (c) => handle(c.req.raw, c.env));
+  return withClient(opened, await listenWith(app));
+}
+
+/** One server for each adapter, for what must hold in both. */
+export const HTTP_SERVERS = [
+  ['the standalone server', serve],
+  ['Hono', serveInHono],
+] as const;
+
+export function withClient<Opened>(opened: Opened, listener: Listener) {
   afterTest(() => listener.close(0));
   const http = request(listener.url);
   const post = (document: object, headers = {}) => http.post('/').set(headers).send(document);

@@ -6,7 +6,7 @@ import { SetupError } from '../../errors.js';
 import type { Config } from '../../settings.js';
 
 /** Express adds `ip`, which follows the app's own `trust proxy`. */
-export type AddressOf = (request: IncomingMessage & { readonly ip?: string }) => string;
+export type AddressOf = (request: IncomingMessage & { readonly ip?: string }) => string | undefined;
 
 /** Some proxies append the client's port, which is dropped because it differs for each connection. */
 const WITH_PORT = /^(?:\[(.+)\](?::\d+)?|([\d.]+):\d+)$/;
@@ -16,7 +16,7 @@ export function createAddressReader(trustProxy: Config['trustProxy']): AddressOf
   const trust = trustProxy === undefined ? undefined : compileTrust(trustProxy);
   return (request) => {
     const reported = trust ? proxyAddr(request, trust) : request.ip;
-    return networkOf(reported) ?? networkOf(request.socket.remoteAddress) ?? 'unknown';
+    return networkOf(reported) ?? networkOf(request.socket.remoteAddress);
   };
 }
 

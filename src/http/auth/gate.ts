@@ -1,5 +1,4 @@
 import { LRUCache } from 'lru-cache';
-import type { IncomingMessage } from 'node:http';
 import { CosmicError } from '../../errors.js';
 import type { Pipeline } from '../../pipeline.js';
 import type { Caller } from '../../settings.js';
@@ -10,6 +9,9 @@ import { ANONYMOUS, type Identity, subjectOf } from './identity.js';
 
 const MINUTE_MS = 60_000;
 const REMEMBERED_CALLERS = 100_000;
+const NO_ADDRESS =
+  'A request came without an address. All such callers without a sub claim share limits.requestsPerMinute and ' +
+  'limits.subscriptions. Set trustProxy behind a proxy, or else give fetchHandler() a remoteAddress.';
 
 /** Authenticates each request, and enforces the caller's rate limit. */
 export class Gate {
@@ -18,6 +20,7 @@ export class Gate {
     maxSize: REMEMBERED_CALLERS,
     sizeCalculation: () => 1,
   });
+  private warnedOfNoAddress = false;
 
   constructor(
     private readonly pipeline: Pipeline,
@@ -37,15 +40,25 @@ export class Gate {
   }
 
   /** The key for per-caller limits: the role with the `sub` claim or, without one, with the client's address. */
-  keyOf(caller: Caller, request: IncomingMessage): string {
+  keyOf(caller: Caller, exchange: Exchange): string {
     const subject = subjectOf(caller);
-    return `${caller.role}\n${subject === undefined ? `at ${this.addressOf(request)}` : `sub ${subject}`}`;
+    return `${caller.role}\n${subject === undefined ? `at ${this.addressFor(exchange)}` : `sub ${subject}`}`;
+  }
+
+  private addressFor(exchange: Exchange): string {
+    const address = this.addressOf(exchange.request);
+    // A connection that has closed has no address either, which no setting would change.
+    if (address === undefined && !this.warnedOfNoAddress && !exchange.hungUp) {
+      this.warnedOfNoAddress = true;
+      exchange.entrance.logger.warn(NO_ADDRESS);
+    }
+    return address ?? 'unknown';
   }
 
   private count(exchange: Exchange, caller: Caller): void {
     const limit = this.pipeline.limitsOf(caller.role).requestsPerMinute;
     if (limit === undefined) return;
-    const key = this.keyOf(caller, exchange.request);
+    const key = this.keyOf(caller, exchange);
     const now = Date.now();
     let minute = this.minutes.get(key);
     if (!minute || minute.endsAt <= now) this.minutes.set(key, (minute = { endsAt: now + MINUTE_MS, requests: 0 }));

@@ -1,4 +1,4 @@
-import type { ServerResponse } from 'node:http';
+import type { Writable } from 'node:stream';
 import type { CosmicError } from '../../errors.js';
 import type { Exchange } from '../exchange.js';
 import { digestOf } from '../response/conditional.js';
@@ -25,15 +25,14 @@ function eventOf(name: string, json: string): string {
 
 /** Sends server-sent events to one client. A slow client gets only the latest result, so nothing piles up. */
 export class EventStream {
-  private readonly response: ServerResponse;
+  private readonly body: Writable;
   private sentDigest?: string;
   private waiting?: ResultEvent;
   private stalledSince?: number;
 
   constructor(exchange: Exchange) {
-    this.response = exchange.response;
-    exchange.beginStream('text/event-stream; charset=utf-8', HEADERS);
-    this.response.on('drain', () => {
+    this.body = exchange.beginStream('text/event-stream; charset=utf-8', HEADERS);
+    this.body.on('drain', () => {
       this.stalledSince = undefined;
       if (this.waiting) this.show(this.waiting);
     });
@@ -50,18 +49,20 @@ export class EventStream {
   /** Sends a comment line, so that proxies keep a quiet connection open. Drops a client that has stopped reading. */
   heartbeat(): void {
     if (this.stalledSince === undefined) this.write(':\n\n');
-    else if (Date.now() - this.stalledSince > STALL_MS) this.response.destroy();
+    else if (Date.now() - this.stalledSince > STALL_MS) this.body.destroy();
   }
 
   /** Ends the stream. With an error, the client is told not to reconnect with the same request. */
   end(error?: CosmicError): void {
     if (error) this.write(eventOf('error', JSON.stringify({ error })));
-    if (this.stalledSince === undefined) this.response.end();
-    else this.response.end().setTimeout(STALL_MS, () => this.response.destroy());
+    this.body.end();
+    if (this.body.destroyed) return;
+    const deadline = setTimeout(() => this.body.destroy(), STALL_MS).unref();
+    this.body.on('close', () => clearTimeout(deadline));
   }
 
   private write(text: string | Buffer): void {
-    if (this.response.writableEnded || this.response.destroyed) return;
-    if (!this.response.write(text)) this.stalledSince ??= Date.now();
+    if (this.body.writableEnded || this.body.destroyed) return;
+    if (!this.body.write(text)) this.stalledSince ??= Date.now();
   }
 }

@@ -74,8 +74,8 @@ export class LiveReads {
   }
 
   /** Counts a subscription against the caller's limit, and returns a function that releases it. */
-  private reserve({ request }: Exchange, { caller }: Identity): () => void {
-    const key = this.gate.keyOf(caller, request);
+  private reserve(exchange: Exchange, { caller }: Identity): () => void {
+    const key = this.gate.keyOf(caller, exchange);
     const limit = this.pipeline.limitsOf(caller.role).subscriptions;
     const held = (): number => this.heldByCaller.get(key) ?? 0;
     if (held() >= limit) {

@@ -1,7 +1,7 @@
-import type { IncomingMessage } from 'node:http';
 import type { Readable, Transform } from 'node:stream';
 import { createBrotliDecompress, createGunzip, createInflate } from 'node:zlib';
 import { CosmicError, quoted } from '../../errors.js';
+import type { Adapter } from '../adapters/adapter.js';
 
 const INFLATERS = new Map<string, () => Transform>([
   ['gzip', createGunzip],
@@ -16,12 +16,16 @@ export function bodyTooLarge(limit: number): CosmicError {
   });
 }
 
+export function bodyCutShort(): CosmicError {
+  return new CosmicError('invalid_json', 'The body was cut short.');
+}
+
 /** Reads and decompresses a body. The limit applies both before and after decompression. */
-export function readBody(request: IncomingMessage, limit: number): Promise<Buffer> {
-  const encoding = request.headers['content-encoding']?.toLowerCase();
-  if (!encoding || encoding === 'identity') return collect(request, limit);
+export function readBody(adapter: Adapter, limit: number): Promise<Buffer> {
+  const encoding = adapter.request.headers['content-encoding']?.toLowerCase();
+  if (!encoding || encoding === 'identity') return adapter.receive(limit);
   const createInflater = INFLATERS.get(encoding);
-  if (createInflater) return collect(request, limit).then((bytes) => inflate(bytes, createInflater(), encoding, limit));
+  if (createInflater) return adapter.receive(limit).then((bytes) => inflate(bytes, createInflater(), encoding, limit));
   throw new CosmicError('unsupported_media_type', `The Content-Encoding ${quoted(encoding)} is not supported.`, {
     hint: 'Send the body as it is, or with gzip, deflate or br.',
   });
@@ -38,11 +42,11 @@ async function inflate(bytes: Buffer, inflater: Transform, encoding: string, lim
   }
 }
 
-function collect(stream: Readable, limit: number): Promise<Buffer> {
+export function collect(stream: Readable, limit: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let size = 0;
-    const cutShort = (): void => reject(new CosmicError('invalid_json', 'The body was cut short.'));
+    const cutShort = (): void => reject(bodyCutShort());
     const keep = (chunk: Buffer): void => {
       size += chunk.length;
       if (size <= limit) return void chunks.push(chunk);

@@ -1,5 +1,4 @@
 import { parse as parseContentType } from 'content-type';
-import type { IncomingMessage } from 'node:http';
 import { CosmicError, type Path, quoted } from '../../errors.js';
 import { isList, isObject } from '../../language/json-value.js';
 import { decodeText } from '../../language/json/decode-text.js';
@@ -7,18 +6,19 @@ import { fromJavaScript } from '../../language/json/from-javascript.js';
 import { checkedSurvey, parseSurveyed, readJson } from '../../language/json/read-json.js';
 import type { Limits } from '../../settings.js';
 import { giveWay } from '../../turns.js';
+import type { Adapter } from '../adapters/adapter.js';
 import { bodyTooLarge, readBody } from './read-body.js';
 
 const JSON_MEDIA_TYPE = /^application\/([\w.!#$&^+-]+\+)?json$/;
 const BIG_BODY_BYTES = 1_000_000;
-const MOUNT_EARLIER = 'Mount gateway.router() before express.json() and other body parsers.';
 
 /** Reads the document from a request's body, even if an Express body parser has consumed the body already. */
-export async function readDocument(request: IncomingMessage & { body?: unknown }, limits: Limits): Promise<unknown> {
+export async function readDocument(adapter: Adapter, limits: Limits): Promise<unknown> {
+  const { request } = adapter;
   const charset = jsonCharsetOf(request.headers['content-type']);
   const length = Number(request.headers['content-length']);
   if (length > limits.bodyBytes) throw bodyTooLarge(limits.bodyBytes);
-  if (!request.readableEnded) return parseBody(await readBody(request, limits.bodyBytes), charset, limits);
+  if (!adapter.bodyWasRead) return parseBody(await readBody(adapter, limits.bodyBytes), charset, limits);
 
   // express.json() turns an empty body into {}.
   const body = length === 0 ? '' : request.body;
@@ -27,10 +27,12 @@ export async function readDocument(request: IncomingMessage & { body?: unknown }
     return readJson(typeof body === 'string' ? body : textOf(body, charset), limits);
   }
   if (body === undefined) {
-    throw new CosmicError('internal', 'The app read the body before the gateway could.', { hint: MOUNT_EARLIER });
+    throw new CosmicError('internal', 'The app read the body before the gateway could.', {
+      hint: adapter.unreadBodyHint,
+    });
   }
   const document = fromJavaScript(body, limits.depth);
-  refuseRoundedNumbers(body, []);
+  refuseRoundedNumbers(body, [], adapter.unreadBodyHint);
   return document;
 }
 
@@ -62,13 +64,14 @@ function textOf(bytes: Buffer, charset: string | undefined): string {
   throw new CosmicError('invalid_json', 'The body is compressed with gzip, but no Content-Encoding header says so.');
 }
 
-function refuseRoundedNumbers(value: unknown, path: Path): void {
+function refuseRoundedNumbers(value: unknown, path: Path, remedy: string): void {
   if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
     throw new CosmicError('invalid_value', "The app's JSON parser may have rounded this number.", {
       path,
-      hint: `Send it as a string. Or, on the server: ${MOUNT_EARLIER}`,
+      hint: `Send it as a string. Or, on the server: ${remedy}`,
     });
   }
-  if (isList(value)) value.forEach((item, index) => refuseRoundedNumbers(item, [...path, index]));
-  else if (isObject(value)) for (const key of Object.keys(value)) refuseRoundedNumbers(value[key], [...path, key]);
+  if (isList(value)) value.forEach((item, index) => refuseRoundedNumbers(item, [...path, index], remedy));
+  else if (isObject(value))
+    for (const key of Object.keys(value)) refuseRoundedNumbers(value[key], [...path, key], remedy);
 }

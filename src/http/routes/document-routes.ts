@@ -30,7 +30,7 @@ export class DocumentRoutes {
   async post(exchange: Exchange): Promise<void> {
     const { request } = exchange;
     const identity = await this.gate.admit(exchange);
-    const document = await readDocument(request, this.bodyLimits);
+    const document = await readDocument(exchange.adapter, this.bodyLimits);
     if (wantsEvents(request)) return this.live.subscribe(exchange, identity, document);
     const answer = await this.run(exchange, identity, document, false);
     if (answer.long) await exchange.sendInPieces(JSON_TYPE, answer.long, headersOf(answer));

@@ -28,8 +28,8 @@ export function servesStudio({ studio, roles }: Config, host: string): boolean {
 
 /** `GET /studio` and the files below it. `rest` is the path after `/studio`. */
 export async function serveStudio(exchange: Exchange, rest: string, search: string): Promise<void> {
-  // The page's relative links need a trailing slash. A relative redirect keeps any prefix that an app or proxy adds.
-  if (rest === '') return exchange.sendEmpty(302, { location: `studio/${search}` });
+  // The page's relative links need its folder. A relative redirect keeps any prefix that an app or proxy adds.
+  if (rest === '') return exchange.sendEmpty(302, { location: exchange.entrance.studioPage + search });
   const name = rest.slice(1) || 'index.html';
   sendUnlessKnown(exchange, files.get(name) ?? (await load(name)), { 'cache-control': 'no-cache' });
 }
