@@ -5,7 +5,7 @@ import type { Result } from './client/types/result.js';
 import type { AnySchema } from './client/types/schema.js';
 import { checkConfig } from './config/check-config.js';
 import { asCosmicError, SetupError } from './errors.js';
-import type { FetchHandler, FetchHandlerOptions } from './http/adapters/fetch-handler.js';
+import type { FetchHandlerOptions } from './http/adapters/fetch-handler.js';
 import { ANONYMOUS, callerOf } from './http/auth/identity.js';
 import { createEndpoint } from './http/endpoint.js';
 import { createLogger, logNotice, logOverview } from './http/monitoring/logger.js';
@@ -22,18 +22,22 @@ export interface ExecuteOptions {
   readonly transaction?: Knex;
 }
 
+/** No schema. With `any`, a gateway that has a schema can be passed wherever a plain `Gateway` is asked for. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- no other type is assignable both ways
+type Untyped = any;
+
 /** `execute` without generated types, and with them. */
 interface Execute<Schema extends AnySchema> {
   untyped<Answer = Record<string, unknown>>(document: object, options?: ExecuteOptions): Promise<Answer>;
   /** A call that names its answer's type takes any document, so it need not change when a gateway gets a schema. */
   typed<Answer = never, const D extends object = object>(
-    document: [Answer] extends [never] ? Document<Schema, D> : object,
+    document: Document<Schema, D> | NoInfer<[Answer] extends [never] ? never : object>,
     options?: ExecuteOptions,
   ): Promise<[Answer] extends [never] ? Result<Schema, D> : NoInfer<Answer>>;
 }
 
 /** `Schema` is the type that `cosmicql types` writes. */
-export interface Gateway<Schema extends AnySchema = AnySchema> {
+export interface Gateway<Schema extends AnySchema = Untyped> {
   /** The HTTP routes, for any Express app. Needs `roles` or `open: true`. */
   router(): Router;
   /**
@@ -43,7 +47,9 @@ export interface Gateway<Schema extends AnySchema = AnySchema> {
    * const handle = gateway.fetchHandler({ path: '/api' });
    * app.all('/api/*', (c) => handle(c.req.raw));
    */
-  fetchHandler<Extra extends unknown[] = []>(options?: FetchHandlerOptions<Extra>): FetchHandler<Extra>;
+  fetchHandler<Extra extends unknown[] = []>(
+    options?: FetchHandlerOptions<Extra>,
+  ): (request: Request, ...extra: Extra) => Promise<Response>;
   /** Runs a document without HTTP. Rejects with a `CosmicError`. */
   execute: Execute<Schema>[string extends keyof Schema['tables'] ? 'untyped' : 'typed'];
   /** Reads the database's schema again. */
@@ -55,7 +61,7 @@ export interface Gateway<Schema extends AnySchema = AnySchema> {
 }
 
 /** Connects, and checks the configuration against the database. Rejects with a `SetupError`. */
-export async function createGateway<Schema extends AnySchema = AnySchema>(
+export async function createGateway<Schema extends AnySchema = Untyped>(
   options: Config & { readonly database: Config['database'] },
 ): Promise<Gateway<Schema>> {
   const { database, ...settings } = checkConfig(options);

@@ -101,7 +101,7 @@ test('HEAD, 204 and 304 have no body, and a middleware can add to the headers', 
 });
 
 test('auth.authenticate gets a request of Node, which holds the Web one', async () => {
-  const authenticate = jest.fn((_: IncomingMessage) => ({ role: 'admin' }));
+  const authenticate = jest.fn<(request: IncomingMessage) => object>(() => ({ role: 'admin' }));
   const { handle } = await handler({ ...ACCESS, auth: { authenticate } }, { path: '/api' });
   const request = get('/api/schema?format=openapi', { headers: { 'X-Api-Key': 'k' } });
   await handle(request, { params: Promise.resolve({}) });
