@@ -100,6 +100,14 @@ describe('an upload', () => {
     expect(await text(socket)).toMatch(/^HTTP\/1.1 413.*limits\.bodyBytes/s);
   });
 
+  test.each(HTTP_SERVERS)('in chunks that is too large leaves the connection usable, in %s', async (_, serve) => {
+    const { port } = await serve(SMALL);
+    const socket = connect(port, '127.0.0.1');
+    socket.write(`${head('Transfer-Encoding: chunked')}100000\r\n${' '.repeat(0x100000)}\r\n0\r\n\r\n`);
+    socket.write(`${head('Content-Length: 2', 'Connection: close')}{}`);
+    expect(await text(socket)).toMatch(/^HTTP\/1.1 413.*HTTP\/1.1 200/s);
+  });
+
   test.each(HTTP_SERVERS)('that breaks off writes nothing, in %s', async (_, serve) => {
     const { port, logs, database } = await serve();
     connect(port, '127.0.0.1')

@@ -160,12 +160,18 @@ describe('a body', () => {
     expect(await (await handle(cloned)).json()).toEqual(ALL_NOTES);
   });
 
-  test('without end is read no further than the limit, whatever length it declares', async () => {
+  test('without end is refused at the limit, whatever length it declares', async () => {
     const { handle } = await handler({ limits: { bodyBytes: 1000 } });
     let pulls = 0;
-    const endless = new ReadableStream({ pull: (controller) => (pulls++, controller.enqueue(new Uint8Array(400))) });
+    const cancel = jest.fn<() => void>();
+    const endless = new ReadableStream({
+      cancel,
+      pull: (controller) => (pulls++, controller.enqueue(new Uint8Array(400))),
+    });
     expect((await handle(post(endless, { 'Content-Length': '2' }))).status).toBe(413);
-    expect(pulls).toBeLessThan(6);
+    expect(pulls).toBeLessThan(10);
+    skipTime(31_000);
+    await until(() => cancel.mock.calls.length);
   });
 
   test('that is missing or fails is invalid', async () => {

@@ -1,4 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
+import { readFileSync } from 'node:fs';
 import { typeScriptFor } from '../../src/typegen/index.js';
 import { compile, preamble, sourceOf } from './support/compiler.js';
 import { BOARD } from './support/descriptions.js';
@@ -43,7 +44,16 @@ const PROGRAMS: Record<string, string> = {
     ${refused(`handle(new Request('/'));`)}`,
 };
 
+// The examples for Next.js start with their file's name.
+const EXAMPLES = Object.fromEntries(
+  [...readFileSync('docs/other-servers.md', 'utf8').matchAll(/^```ts\n(.*?)^```/gms)].map(([, code], index) => [
+    code.startsWith('// lib/gateway.ts') ? 'gateway' : `example${index}`,
+    code.replace(`'cosmicql'`, `'../../../src/index.js'`).replace('./schema.js', './board.js').replace('@/lib/', './'),
+  ]),
+);
+
 const program = compile({
+  ...EXAMPLES,
   board: typeScriptFor(BOARD),
   valid: lines(
     VALID.map(([, document, type]) => {
@@ -54,6 +64,11 @@ const program = compile({
   wrong: lines(WRONG.map(([document]) => `gateway.execute(${sourceOf(document)});`)),
   completion: lines([`gateway.execute({ task: { include: [''] } });`]),
   ...Object.fromEntries(Object.values(PROGRAMS).map((code, index) => [`program${index}`, lines([code])])),
+});
+
+test("the manual's examples compile", () => {
+  expect(Object.keys(EXAMPLES)).toContain('gateway');
+  expect(Object.keys(EXAMPLES).flatMap(program.complaints)).toEqual([]);
 });
 
 describe('execute', () => {

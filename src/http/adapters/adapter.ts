@@ -2,6 +2,9 @@ import type { IncomingMessage, OutgoingHttpHeader } from 'node:http';
 import type { Writable } from 'node:stream';
 import type { Headers } from '../response/browser-headers.js';
 
+/** For how long the rest of a refused upload is discarded. */
+export const UPLOAD_GRACE_MS = 30_000;
+
 /** How the routes read one request and write its response. It is all that differs between the kinds of server. */
 export interface Adapter {
   /** The method, the headers and the URL below the gateway's path. `body` is what a parser of the app has left. */

@@ -2,10 +2,9 @@ import type { IncomingMessage, OutgoingHttpHeader, ServerResponse } from 'node:h
 import { finished, type Writable } from 'node:stream';
 import { collect } from '../request/read-body.js';
 import type { Headers } from '../response/browser-headers.js';
-import { type Adapter, endOnceFlushed } from './adapter.js';
+import { type Adapter, endOnceFlushed, UPLOAD_GRACE_MS } from './adapter.js';
 
 const LARGE_BODY_BYTES = 16_384;
-const UPLOAD_GRACE_MS = 30_000;
 
 /** A request and a response of Node's, from the standalone server or from Express. */
 export class NodeAdapter implements Adapter {

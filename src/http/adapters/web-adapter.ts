@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import type { Writable } from 'node:stream';
-import { bodyCutShort, bodyTooLarge } from '../request/read-body.js';
 import type { Headers } from '../response/browser-headers.js';
 import type { Adapter } from './adapter.js';
-import { createBodyStream } from './body-stream.js';
+import { createResponseBody } from './web-response-body.js';
+import { collectRequestBody } from './web-request-body.js';
 
 /** The status that nginx logs for a client that has gone. Nobody receives it, but a server needs some response. */
 const CLIENT_CLOSED = 499;
@@ -35,27 +35,8 @@ export class WebAdapter implements Adapter {
     else this.webRequest.signal.addEventListener('abort', listener);
   }
 
-  async receive(limit: number): Promise<Buffer> {
-    const reader = (this.webRequest.body as ReadableStream<Uint8Array> | null)?.getReader();
-    if (!reader) return Buffer.alloc(0);
-    const chunks: Uint8Array[] = [];
-    let size = 0;
-    // Letting go of the reader makes a pending read fail.
-    this.onHangUp(() => reader.releaseLock());
-    try {
-      while (size <= limit) {
-        const { done, value } = await reader.read();
-        if (done) return Buffer.concat(chunks);
-        chunks.push(value);
-        size += value.byteLength;
-      }
-    } catch {
-      throw bodyCutShort();
-    } finally {
-      // The rest is left to the server. To cancel it would make some servers close the connection before the error.
-      reader.releaseLock();
-    }
-    throw bodyTooLarge(limit);
+  receive(limit: number): Promise<Buffer> {
+    return collectRequestBody(this.webRequest, limit);
   }
 
   headerOfApp(): undefined {
@@ -71,7 +52,7 @@ export class WebAdapter implements Adapter {
   }
 
   open(headers: Headers): Writable {
-    const { writable, readable } = createBodyStream(this.webRequest.signal);
+    const { writable, readable } = createResponseBody(this.webRequest.signal);
     this.stream = writable;
     this.answer(200, headers, readable);
     return writable;

@@ -4,7 +4,7 @@ import { Writable } from 'node:stream';
  * The two ends of a response's body. A write is finished only when the reader asks for more, so a slow client holds the
  * writer back, as a socket does. The writable is destroyed when the reader cancels or the signal is aborted.
  */
-export function createBodyStream(signal: AbortSignal): { writable: Writable; readable: ReadableStream<Uint8Array> } {
+export function createResponseBody(signal: AbortSignal): { writable: Writable; readable: ReadableStream<Uint8Array> } {
   let controller: ReadableStreamDefaultController<Uint8Array>;
   let finishWrite: (() => void) | undefined;
   let isOpen = true;
