@@ -68,10 +68,21 @@ export interface PoolLoad {
   readonly waiting: number;
 }
 
+/** A table's name in SQL that serves any copy of the database: it has no schema if that is the connection's own. */
+export interface PortableName {
+  /** In documents. */
+  readonly name: string;
+  readonly schema?: string;
+  readonly sqlName: string;
+}
+
 /** Changes to the user's database that only an explicit command makes. Roles do not apply to them. */
 export interface Maintenance {
   /** Answers the SQL, which has run unless `print` is set. A table that has a bin needs none. */
   enableTrash(tables: readonly string[], options: { readonly print: boolean }): Promise<string[]>;
+  /** Those of the tables that `enableTrash` would change. It throws where that would. */
+  tablesLackingBin(tables: readonly string[]): PortableName[];
+  hasTable(name: string): boolean;
   enableIdempotency(options: { readonly print: boolean }): Promise<string[]>;
   /**
    * Empties the bins (of all tables, when none is listed) of what was trashed that long ago. A dry run only

@@ -1,10 +1,16 @@
 import { loadConfig } from '../config/load-config.js';
+import { type Knexfile, readKnexfile } from '../config/read-knexfile.js';
 import { SetupError } from '../errors.js';
 import type { Config, GatewayConfig } from '../settings.js';
 import { portNumber } from './flag-values.js';
 
-export interface ConfigFlags {
+export interface DatabaseFlags {
   readonly database?: string;
+  readonly knexfile?: string;
+  readonly env?: string;
+}
+
+export interface ConfigFlags extends DatabaseFlags {
   readonly config?: string;
 }
 
@@ -25,12 +31,29 @@ export function portFromEnvironment(): number | undefined {
   }
 }
 
+async function knexfileOf({ database, knexfile, env }: DatabaseFlags): Promise<Knexfile | undefined> {
+  if (knexfile === undefined && env !== undefined) throw new SetupError('--env needs --knexfile.');
+  if (knexfile === undefined) return undefined;
+  if (database !== undefined) throw new SetupError('Give --database or --knexfile, and not both.');
+  return readKnexfile(knexfile, env);
+}
+
 /** Flags win over the environment, which wins over the file. */
-export async function commandConfig(flags: ConfigFlags, overrides: Config = {}): Promise<GatewayConfig> {
-  const given = flags.database ?? fromEnvironment('DATABASE_URL');
+export async function commandSetup(
+  flags: ConfigFlags,
+  overrides: Config = {},
+): Promise<{ readonly config: GatewayConfig; readonly knexfile?: Knexfile }> {
+  const knexfile = await knexfileOf(flags);
+  const given = knexfile?.config ?? flags.database ?? fromEnvironment('DATABASE_URL');
   const { database, ...config } = await loadConfig(flags.config, { ...overrides, database: given });
   if (database === undefined) {
-    throw new SetupError('No database is named. Pass --database URL, set DATABASE_URL, or try "cosmicql demo".');
+    throw new SetupError(
+      'No database is named. Pass --database URL or --knexfile FILE, set DATABASE_URL, or try "cosmicql demo".',
+    );
   }
-  return { ...config, database };
+  return { config: { ...config, database }, knexfile };
+}
+
+export async function commandConfig(flags: ConfigFlags, overrides: Config = {}): Promise<GatewayConfig> {
+  return (await commandSetup(flags, overrides)).config;
 }

@@ -2,9 +2,10 @@ import { Command, Option } from 'commander';
 import { createRequire } from 'node:module';
 import type { DemoFlags } from './commands/demo.js';
 import type { OutputFlags, SchemaFlags } from './commands/describe.js';
+import type { EnableFlags } from './commands/enable.js';
 import type { InitFlags } from './commands/init.js';
-import type { PrintFlags, PurgeFlags } from './commands/maintain.js';
 import type { McpFlags } from './commands/mcp.js';
+import type { PurgeFlags } from './commands/purge.js';
 import type { QueryFlags } from './commands/query.js';
 import type { ServeFlags } from './commands/serve.js';
 import type { TokenFlags } from './commands/token.js';
@@ -22,18 +23,28 @@ const DATABASE = [
   'a postgres:// or mysql:// URL, or a SQLite file (default: DATABASE_URL)',
   nonEmpty,
 ] as const;
-const CONFIG = ['--config <file>', 'a JSON, YAML or JavaScript configuration', nonEmpty] as const;
+const CONFIG = ['--config <file>', 'a JSON, YAML, JavaScript or TypeScript configuration', nonEmpty] as const;
 const ROLE = ['--role <name>', 'one of the configured roles', nonEmpty] as const;
 const CLAIMS = ['--claims <json>', "the caller's claims, as a JSON object"] as const;
 const OUT = ['--out <file>', 'write to this file in place of standard output', nonEmpty] as const;
 const PRINT = ['--print', 'show the SQL, and run nothing'] as const;
+const MIGRATION = [
+  '--migration [dir]',
+  "write a Knex migration, and leave the database alone (default folder: the knexfile's, or migrations)",
+  nonEmpty,
+] as const;
 
-function databaseCommand(parent: Command, usage: string, description: string): Command {
+function connectingCommand(parent: Command, usage: string, description: string): Command {
   return parent
     .command(usage)
     .description(description)
     .option(...DATABASE)
-    .option(...CONFIG);
+    .option('--knexfile <file>', 'connect as this knexfile says, in place of --database', nonEmpty)
+    .option('--env <name>', "the knexfile's environment (default: NODE_ENV, or development)", nonEmpty);
+}
+
+function databaseCommand(parent: Command, usage: string, description: string): Command {
+  return connectingCommand(parent, usage, description).option(...CONFIG);
 }
 
 export const program = new Command('cosmicql')
@@ -41,10 +52,7 @@ export const program = new Command('cosmicql')
   .version(version)
   .configureOutput({ outputError: (text, write) => write(withoutPasswords(text.replace(/^error:/, 'cosmicql:'))) });
 
-program
-  .command('init')
-  .description('look at a database, and propose a cosmicql.yaml for it')
-  .option(...DATABASE)
+connectingCommand(program, 'init', 'look at a database, and propose a cosmicql.yaml for it')
   .option('--print', 'show the file, and write nothing')
   .action(async (flags: InitFlags) => (await import('./commands/init.js')).init(flags));
 
@@ -82,8 +90,9 @@ const trash = program.command('trash').description('give tables a bin, or empty 
 databaseCommand(trash, 'enable', 'add the trash column')
   .argument('<table...>')
   .option(...PRINT)
-  .action(async (tables: string[], flags: PrintFlags) =>
-    (await import('./commands/maintain.js')).enableTrash(tables, flags),
+  .option(...MIGRATION)
+  .action(async (tables: string[], flags: EnableFlags) =>
+    (await import('./commands/enable.js')).enableTrash(tables, flags),
   );
 
 databaseCommand(trash, 'purge', 'remove for good what was trashed long ago')
@@ -91,14 +100,15 @@ databaseCommand(trash, 'purge', 'remove for good what was trashed long ago')
   .requiredOption('--older-than <duration>', 'such as 30d or 12h', durationMs)
   .option('--dry-run', 'count those rows, and remove nothing')
   .action(async (tables: string[], flags: PurgeFlags) =>
-    (await import('./commands/maintain.js')).purgeTrash(tables, flags),
+    (await import('./commands/purge.js')).purgeTrash(tables, flags),
   );
 
 const idempotency = program.command('idempotency').description('prepare a database for the Idempotency-Key header');
 
 databaseCommand(idempotency, 'enable', 'create the table of stored answers')
   .option(...PRINT)
-  .action(async (flags: PrintFlags) => (await import('./commands/maintain.js')).enableIdempotency(flags));
+  .option(...MIGRATION)
+  .action(async (flags: EnableFlags) => (await import('./commands/enable.js')).enableIdempotency(flags));
 
 databaseCommand(program, 'types', 'write TypeScript types for the client')
   .option(...ROLE)

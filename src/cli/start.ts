@@ -3,7 +3,7 @@ import { program } from './program.js';
 import { runAndExit } from './run-and-exit.js';
 
 const flags = process.argv.slice(2);
-const namesDatabase = flags.some((flag) => /^--(database|config)(=|$)/.test(flag));
+const namesDatabase = flags.some((flag) => /^--(database|knexfile|config)(=|$)/.test(flag));
 
 await runAndExit(() => {
   const command = namesDatabase || process.env.DATABASE_URL ? 'serve' : 'demo';

@@ -27,6 +27,12 @@ function asTypeOfSetting(text: string, path: Path): unknown {
   return text;
 }
 
+/** Knex hides the password in a configuration that an instance was made from, and a plain copy would lose it. */
+function hiddenMembersOf(object: JsonObject): PropertyDescriptorMap {
+  const members = Object.entries(Object.getOwnPropertyDescriptors(object));
+  return Object.fromEntries(members.filter(([, { enumerable }]) => !enumerable));
+}
+
 function expand(value: unknown, path: Path, ancestors: readonly unknown[]): unknown {
   if (typeof value === 'string') {
     const text = substitute(value, path);
@@ -36,7 +42,7 @@ function expand(value: unknown, path: Path, ancestors: readonly unknown[]): unkn
   const member = (inner: unknown, key: string | number): unknown =>
     expand(inner, [...path, key], [...ancestors, value]);
   if (isList(value)) return value.map(member);
-  return isObject(value) ? mapValues(value, member) : value;
+  return isObject(value) ? Object.defineProperties(mapValues(value, member), hiddenMembersOf(value)) : value;
 }
 
 /** Replaces each `${NAME}` in the settings' strings. Keys are not expanded, nor are the variables' own values. */

@@ -3,21 +3,27 @@ import { SetupError } from '../errors.js';
 import { isObject, type JsonObject } from '../language/json-value.js';
 import { readJson } from '../language/json/read-json.js';
 import { fileError, readTextFile } from './files.js';
-import { importConfig } from './import-config.js';
+import { importModule, MODULE_EXTENSIONS } from './import-module.js';
+
+async function importConfig(file: string): Promise<unknown> {
+  const module = await importModule(file);
+  if (module.default === undefined) throw new SetupError('The module must export the configuration as its default.');
+  return module.default;
+}
 
 async function readByExtension(file: string): Promise<unknown> {
-  switch (extname(file).toLowerCase()) {
+  const extension = extname(file).toLowerCase();
+  if (MODULE_EXTENSIONS.includes(extension)) return importConfig(file);
+  switch (extension) {
     case '.json':
       return readJson(await readTextFile(file));
     case '.yaml':
     case '.yml':
       return (await import('./read-yaml.js')).readYaml(await readTextFile(file));
-    case '.js':
-    case '.mjs':
-    case '.cjs':
-      return importConfig(file);
     default:
-      throw new SetupError("A configuration file's name ends in .json, .yaml, .yml, .js, .mjs or .cjs.");
+      throw new SetupError(
+        "A configuration file's name ends in .json, .yaml, .yml, .js, .mjs, .cjs, .ts, .mts or .cts.",
+      );
   }
 }
 

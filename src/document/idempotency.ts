@@ -34,7 +34,7 @@ function identityOf({ role, claims }: Caller): unknown {
   ];
 }
 
-export function createTableStatements({ columnTypes }: Syntax): string[] {
+export function createTableStatements({ columnTypes }: Pick<Syntax, 'columnTypes'>): string[] {
   return [
     `create table ${IDEMPOTENCY_TABLE} (id varchar(64) not null primary key, fingerprint varchar(64) not null, answer ${columnTypes.longText}, expires_at bigint not null)`,
     `create index ${IDEMPOTENCY_TABLE}_expiry on ${IDEMPOTENCY_TABLE} (expires_at)`,

@@ -5,6 +5,7 @@ import { traceOf } from '../http/monitoring/logger.js';
 import type { JsonObject } from '../language/json-value.js';
 import type { Assistant } from './assistant.js';
 import { describeFor } from './describe.js';
+import { rateLimiter } from './rate-limit.js';
 import { runDocument } from './run-document.js';
 
 interface Tool {
@@ -80,15 +81,9 @@ function checkArguments({ properties }: Tool, given: JsonObject): void {
   });
 }
 
-async function call(
-  { logger }: Assistant,
-  tool: Tool,
-  given: JsonObject,
-  signal: AbortSignal,
-): Promise<CallToolResult> {
+async function resultOf({ logger }: Assistant, work: () => Promise<string>): Promise<CallToolResult> {
   try {
-    checkArguments(tool, given);
-    return { content: [{ type: 'text', text: await tool.run(given, signal) }] };
+    return { content: [{ type: 'text', text: await work() }] };
   } catch (thrown) {
     const error = asCosmicError(thrown);
     if (error.code === 'internal') logger.error({ error: traceOf(error) }, 'A call of a tool failed.');
@@ -110,6 +105,7 @@ export function createServer(assistant: Assistant, version: string): McpServer {
       instructions: 'These tools reach one SQL database through JSON documents. Call "describe" before the others.',
     },
   );
+  const countCall = rateLimiter(assistant);
   for (const [name, tool] of Object.entries(toolsOf(assistant))) {
     const { title, description, annotations, properties, required } = tool;
     const inputSchema = fromJsonSchema<JsonObject>(
@@ -117,7 +113,11 @@ export function createServer(assistant: Assistant, version: string): McpServer {
       UNCHECKED,
     );
     server.registerTool(name, { title, description, annotations, inputSchema }, (given, { mcpReq }) =>
-      call(assistant, tool, given, mcpReq.signal),
+      resultOf(assistant, () => {
+        countCall();
+        checkArguments(tool, given);
+        return tool.run(given, mcpReq.signal);
+      }),
     );
   }
   return server;

@@ -1,16 +1,35 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import type { Scratch } from '../support/databases.js';
 
 export interface Options {
   env?: Record<string, string>;
   input?: string | Buffer;
-  entry?: 'main' | 'start';
+  entry?: keyof typeof SCRIPTS;
+}
+
+const inRepository = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+
+export const SCRIPTS = {
+  main: inRepository('dist/cli/main.js'),
+  start: inRepository('dist/cli/start.js'),
+  knex: inRepository('node_modules/knex/bin/cli.js'),
+};
+
+/** Lets knex's own command run in a folder where nothing is installed. */
+const KNEX_PATH = inRepository('node_modules/knex/knex.js');
+
+/** The source of one environment of a knexfile. */
+export function knexSettings({ engine, url }: Scratch, more = {}) {
+  const client = { postgres: 'pg', mysql: 'mysql2', sqlite: 'better-sqlite3' }[engine];
+  const connection = engine === 'sqlite' ? { filename: url.replace('sqlite:', '') } : url;
+  return JSON.stringify({ client, connection, useNullAsDefault: true, ...more });
 }
 
 export const BOARD = `
@@ -55,14 +74,24 @@ export class Workspace {
 
   write(name: string, content: string | Buffer | object) {
     const isBytes = typeof content === 'string' || Buffer.isBuffer(content);
+    mkdirSync(dirname(join(this.folder, name)), { recursive: true });
     writeFileSync(join(this.folder, name), isBytes ? content : JSON.stringify(content));
     return name;
   }
 
   private spawn(args: string[], { env, input = '', entry = 'main' }: Options) {
-    const script = fileURLToPath(new URL(`../../dist/cli/${entry}.js`, import.meta.url));
-    const inherited = { ...process.env, DATABASE_URL: undefined, PORT: undefined, HOST: undefined };
-    const child = spawn(process.execPath, [script, ...args], { cwd: this.folder, env: { ...inherited, ...env } });
+    const inherited = {
+      ...process.env,
+      DATABASE_URL: undefined,
+      PORT: undefined,
+      HOST: undefined,
+      NODE_ENV: undefined,
+      KNEX_PATH,
+    };
+    const child = spawn(process.execPath, [SCRIPTS[entry], ...args], {
+      cwd: this.folder,
+      env: { ...inherited, ...env },
+    });
     this.children.push(child);
     const output = { stdout: '', stderr: '' };
     child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));

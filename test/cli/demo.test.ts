@@ -6,7 +6,7 @@ let server: Awaited<ReturnType<Workspace['start']>>;
 const ask = (document: object) => post(server.url, document);
 
 beforeAll(async () => {
-  server = await space.start(['--port', '0'], { entry: 'start' });
+  server = await space.start(['--port', '0', '--cors', 'http://localhost:5173'], { entry: 'start' });
 });
 afterAll(() => space.dispose());
 
@@ -16,6 +16,11 @@ test('the printed curl line answers', async () => {
   expect(answer.task[0]).toEqual({ id: 1, name: 'Redesign the checkout', state: { name: 'in progress' } });
   expect(answer.taskCount).toEqual({ count: 54 });
   expect(server.output.stdout).toContain(`${server.url}/studio`);
+});
+
+test('a page of the origin that --cors names may call it', async () => {
+  const { headers } = await fetch(`${server.url}/health`, { headers: { origin: 'http://localhost:5173' } });
+  expect(headers.get('access-control-allow-origin')).toBe('http://localhost:5173');
 });
 
 test('a task has typed values and every kind of relation', async () => {

@@ -132,3 +132,9 @@ describe('${NAME}', () => {
     await expect(load('yaml', text)).rejects.toThrow(pattern);
   });
 });
+
+test('a password that knex has hidden in its configuration is kept', async () => {
+  const text = `const connection = Object.defineProperty({ user: 'app' }, 'password', { value: 'sesame' });
+    export default { database: { client: 'pg', connection } };`;
+  expect(((await load('mjs', text)).database as any).connection.password).toBe('sesame');
+});
