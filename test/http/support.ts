@@ -65,7 +65,7 @@ export async function serve(...options: Parameters<typeof open>) {
   return withClient(opened, await opened.endpoint.listen(LOOPBACK));
 }
 
-export const listenWith = (app: Hono<any>) => startServer(LOOPBACK, getRequestListener(app.fetch), () => {});
+const listenWith = (app: Hono<any>) => startServer(LOOPBACK, getRequestListener(app.fetch), () => {});
 
 async function serveInHono(...[config = {}, ...rest]: Parameters<typeof open>) {
   const opened = await open({ open: !config.roles, ...config }, ...rest);
@@ -82,7 +82,7 @@ export const HTTP_SERVERS = [
   ['Hono', serveInHono],
 ] as const;
 
-export function withClient<Opened>(opened: Opened, listener: Listener) {
+function withClient<Opened>(opened: Opened, listener: Listener) {
   afterTest(() => listener.close(0));
   const http = request(listener.url);
   const post = (document: object, headers = {}) => http.post('/').set(headers).send(document);
