@@ -3,6 +3,7 @@ import { type Knexfile, readKnexfile } from '../config/read-knexfile.js';
 import { SetupError } from '../errors.js';
 import type { Config, GatewayConfig } from '../settings.js';
 import { portNumber } from './flag-values.js';
+import { divertStandardOutput } from './output.js';
 
 export interface DatabaseFlags {
   readonly database?: string;
@@ -35,7 +36,9 @@ async function knexfileOf({ database, knexfile, env }: DatabaseFlags): Promise<K
   if (knexfile === undefined && env !== undefined) throw new SetupError('--env needs --knexfile.');
   if (knexfile === undefined) return undefined;
   if (database !== undefined) throw new SetupError('Give --database or --knexfile, and not both.');
-  return readKnexfile(knexfile, env);
+  // Many a knexfile loads dotenv, whose greeting must not end up in an answer or in generated types.
+  const diversion = divertStandardOutput();
+  return readKnexfile(knexfile, env).finally(() => diversion.end());
 }
 
 /** Flags win over the environment, which wins over the file. */

@@ -38,9 +38,18 @@ export async function printOrSave(text: string, file: string | undefined): Promi
   }
 }
 
-/** From now on, what any code prints goes to standard error. Answers the one way left to write to standard output. */
-export function reserveStandardOutput(): (text: string) => Promise<void> {
+interface Diversion {
+  /** The one way left to write to standard output. */
+  write(this: void, text: string): Promise<void>;
+  end(): void;
+}
+
+/** Sends to standard error whatever any code prints. */
+export function divertStandardOutput(): Diversion {
   const write = process.stdout.write.bind(process.stdout);
   process.stdout.write = process.stderr.write.bind(process.stderr);
-  return (text) => new Promise((written) => write(text, () => written()));
+  return {
+    write: (text) => new Promise((written) => write(text, () => written())),
+    end: () => void (process.stdout.write = write),
+  };
 }

@@ -1,4 +1,5 @@
 // Loads a module of the user's: a configuration or a knexfile.
+import type { Jiti } from 'jiti';
 import { isUtf8 } from 'node:buffer';
 import { spawnSync } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
@@ -22,7 +23,7 @@ function placeOfSyntaxError(path: string): string {
 }
 
 /** An ES module that was compiled to CommonJS has this mark. */
-const isCompiled = (value: unknown): value is Exports => (value as Exports | undefined)?.__esModule === true;
+const isCompiled = (value: unknown): value is Exports => Object.hasOwn(Object(value) as object, '__esModule');
 
 async function importJavaScript(path: string): Promise<Exports> {
   try {
@@ -41,19 +42,28 @@ function explainTypeScript(error: unknown, path: string): string {
   return `${file === path ? '' : `${file}: `}line ${line}, column ${Number(column) + 1}: ${reason}`;
 }
 
-async function importTypeScript(path: string): Promise<Exports> {
+async function typeScriptLoader(path: string): Promise<Jiti> {
   const [{ createJiti }, cosmicql] = await Promise.all([import('jiti'), import('../index.js')]);
+  const options = {
+    // The file may hold passwords, so no compiled copy of it is left on the disk.
+    fsCache: false,
+    // The gateway knows a CosmicError by its class, which must not come from a second copy of the package.
+    virtualModules: { cosmicql },
+  };
   try {
-    const jiti = createJiti(path, {
-      // The file may hold passwords, so no compiled copy of it is left on the disk.
-      fsCache: false,
-      interopDefault: false,
-      tsconfigPaths: true,
-      // The gateway knows a CosmicError by its class, which must not come from a second copy of the package.
-      virtualModules: { cosmicql },
-    });
-    const module = await jiti.import(path);
-    return isCompiled(module) ? module : { default: module };
+    return createJiti(path, { ...options, tsconfigPaths: true });
+  } catch {
+    // A tsconfig.json may extend a package that is installed only for development.
+    return createJiti(path, options);
+  }
+}
+
+async function importTypeScript(path: string): Promise<Exports> {
+  const jiti = await typeScriptLoader(path);
+  try {
+    const module = await jiti.import<Exports | undefined>(path);
+    // This is a proxy, which makes up a default where there is none. A copy has only the real exports.
+    return isCompiled(module) ? { ...module } : { default: module?.default };
   } catch (cause) {
     throw new SetupError(explainTypeScript(cause, path), [], { cause });
   }

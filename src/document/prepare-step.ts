@@ -48,7 +48,7 @@ function* prepareWrite(
   lifter: Lifter,
   request: RequestInput,
 ): Work<WriteStep> {
-  checkMayWrite(role, [key, action]);
+  checkMayWrite(role, [key]);
   const lifted = lifter.write(operation, [key]);
   const planner = new Planner(model.planSettings, role, tally);
   const plan = yield* planWrite(

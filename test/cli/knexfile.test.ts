@@ -41,7 +41,10 @@ describeOnce('on any database', () => {
       database.exec(`create table state (id integer primary key, name text); insert into state values (1, '${name}')`);
       database.close();
     }
+    // Like dotenv, it is marked as compiled and has no default.
+    space.write('db/library.cjs', `exports.__esModule = true; exports.more = ${settings('staging')};`);
     space.write('db/chosen.txt', 'staging.sqlite');
+    space.write('db/tsconfig.json', { extends: 'not-installed/tsconfig.json' });
   });
 
   test('--env wins over NODE_ENV, which wins over development', async () => {
@@ -62,6 +65,10 @@ describeOnce('on any database', () => {
       };`,
     ],
     [
+      'imports-commonjs.mts',
+      `import library from './library.cjs'; export const development = { ...${settings('absent')}, ...library.more };`,
+    ],
+    [
       'as-knex-writes-it.ts',
       `import type { Knex } from 'knex';
       const config: { [key: string]: Knex.Config } = { development: ${settings('staging')} };
@@ -69,6 +76,11 @@ describeOnce('on any database', () => {
     ],
   ])('%s is read', async (name, text) => {
     expect(await query(['--knexfile', space.write(`db/${name}`, text)])).toEqual(answer('staging'));
+  });
+
+  test('what a knexfile prints stays out of the answer', async () => {
+    const file = space.write('db/noisy.js', `console.log('loaded'); module.exports = ${environments};`);
+    expect(await query(['--knexfile', file])).toEqual({ ...answer('development'), stderr: 'loaded\n' });
   });
 
   test('workers read the knexfile, and the configuration from the working folder, and take --cors', async () => {
@@ -122,6 +134,10 @@ describeOnce('on any database', () => {
       const imports = `import { type Config, CosmicError } from 'cosmicql'; import { Reason } from '${path}';`;
       const { stderr } = await run(name, `${imports}\n${exported}`);
       expect(JSON.parse(stderr).error).toMatchObject({ code: 'conflict', message: 'We are closed.' });
+    });
+
+    test('needs a default export', async () => {
+      expect((await run('named.ts', 'export const port = 1;')).stderr).toContain('as its default');
     });
 
     test('has its syntax errors placed', async () => {

@@ -4,7 +4,7 @@ import type { Allowance } from '../../mcp/assistant.js';
 import { serveMcp } from '../../mcp/serve-mcp.js';
 import { type CallerFlags, chosenRole, readClaims } from '../caller-flags.js';
 import { commandConfig, type ConfigFlags } from '../command-config.js';
-import { remark, reserveStandardOutput } from '../output.js';
+import { divertStandardOutput, remark } from '../output.js';
 import { DEFAULT_SHUTDOWN_MS } from '../server.js';
 import { withPipeline } from '../with-pipeline.js';
 
@@ -22,7 +22,7 @@ function allowanceOf({ allowWrites, allowRemove }: McpFlags): Allowance {
 export async function mcp(flags: McpFlags, version: string): Promise<void> {
   const allowance = allowanceOf(flags);
   // This comes first, since a configuration may print as it loads.
-  const write = reserveStandardOutput();
+  const { write } = divertStandardOutput();
   const config = await commandConfig(flags);
   const caller = { role: chosenRole(config, flags.role), claims: readClaims(flags.claims) };
   const logger = createLogger(config.log ?? 'warn');
