@@ -23,12 +23,12 @@ function placeOfSyntaxError(path: string): string {
 }
 
 /** An ES module that was compiled to CommonJS has this mark. */
-const isCompiled = (value: unknown): value is Exports => Object.hasOwn(Object(value) as object, '__esModule');
+const isCompiled = (value: unknown): boolean => Object.hasOwn(Object(value) as object, '__esModule');
 
 async function importJavaScript(path: string): Promise<Exports> {
   try {
     const module = (await import(pathToFileURL(path).href)) as Exports;
-    return isCompiled(module.default) ? module.default : module;
+    return isCompiled(module.default) ? (module.default as Exports) : module;
   } catch (cause) {
     const place = cause instanceof SyntaxError ? placeOfSyntaxError(path) : '';
     throw new SetupError(`${place}${firstLineOf(cause)}`, [], { cause });

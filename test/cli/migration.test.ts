@@ -121,6 +121,8 @@ describeOnce('on any database', () => {
     const saved = await Promise.all(['one', 'two'].map((source) => saveMigration(place, 'same', source)));
     expect(saved.map(({ path }) => readFileSync(path, 'utf8'))).toEqual(['one', 'two']);
     expect(await saveMigration(place, 'same', 'two')).toEqual({ path: saved[1]!.path, isNew: false });
+    const { path } = await saveMigration(place, 'a_later_one', 'three');
+    expect(saved.every((earlier) => earlier.path < path)).toBe(true);
   });
 
   test('the TypeScript passes a strict compiler', () => {

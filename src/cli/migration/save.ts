@@ -16,13 +16,17 @@ const timestampOf = (ms: number): string => new Date(ms).toISOString().replace(/
 
 async function save({ folder, extension }: Place, title: string, source: string): Promise<Saved> {
   const ending = `_${title.replace(/[^A-Za-z\d]+/g, '_').slice(0, LONGEST_TITLE)}${extension}`;
-  for (const name of modulesIn(folder).filter((other) => other.endsWith(ending))) {
+  const names = modulesIn(folder);
+  for (const name of names.filter((other) => other.endsWith(ending))) {
     const path = join(folder, name);
     if ((await readFile(path, 'utf8')) === source) return { path, isNew: false };
   }
   await mkdir(folder, { recursive: true });
   for (let ms = Date.now(); ; ms += 1000) {
-    const path = join(folder, timestampOf(ms) + ending);
+    const timestamp = timestampOf(ms);
+    // Knex runs migrations by name, so two of one second might not run in the order in which they were written.
+    if (names.some((name) => name.startsWith(timestamp))) continue;
+    const path = join(folder, timestamp + ending);
     try {
       await writeFile(path, source, { flag: 'wx' });
       return { path, isNew: true };
