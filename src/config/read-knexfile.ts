@@ -20,7 +20,7 @@ type Settings = Readonly<Record<string, unknown>>;
 const isSettings = (value: unknown): value is Settings => typeof value === 'object' && value !== null;
 const namesClient = (value: unknown): boolean => isSettings(value) && Boolean(value.client ?? value.dialect);
 
-/** Knex's command moves to the knexfile's folder, so a knexfile may read its .env or a certificate by a relative path. */
+/** Knex's command moves to the knexfile's folder, so the file may read a .env or a certificate by a relative path. */
 async function inFolder<T>(folder: string, work: () => Promise<T>): Promise<T> {
   const before = process.cwd();
   process.chdir(folder);

@@ -103,7 +103,7 @@ export function prepareNamedQuery(
   tally.countLevel([key], 0);
   const { body, writes } = callOf(preparation, query, operation.where ?? {}, request, key);
   if (writes) checkMayWrite(role, [key]);
-  // A stored document is planned in the same role, and is refused there if it removes. SQL and code cannot be seen into.
+  // A stored document is planned in the same role, which refuses it if it removes. SQL and code are not planned.
   if (writes && query.form !== 'document')
     checkMayRemove(role, [key], 'This query writes by SQL or code of its own, which may delete rows for good.');
   const stored = body.form === 'document' ? body.prepared : undefined;
