@@ -1,7 +1,7 @@
 // The path of a document: check its shape, plan it whole, run it in one transaction, answer.
 import { audienceOf, explainFault } from './database/explain-fault.js';
 import { DatabaseError } from './database/session.js';
-import { newUsage } from './database/transact.js';
+import { newUsage, type Transaction } from './database/transaction.js';
 import { execute } from './document/execute.js';
 import { movableOf } from './document/movable.js';
 import { type PreparedDocument, prepareDocument } from './document/prepare-document.js';
@@ -20,14 +20,16 @@ export async function answerDocument(service: Service, document: unknown, option
     checkDocument(document);
     const started = performance.now();
     const { timeoutMs } = limitsFor(service, options.caller.role);
+    const outer = service.servers.outerFor(options.transaction);
+    const models = outer ? service.models.inside(outer) : service.models;
     const checking = service.watch.beforeUse();
     // The document keeps at least half of its time for itself.
-    if (checking) await atMost(timeoutMs / 2, checking);
+    if (checking) await atMost(timeoutMs / 2, outer ? models.catchUp() : checking);
     return await retryOnNewSchema(
-      service.models,
-      { timeoutMs, deadline: started + timeoutMs },
+      models,
+      { timeoutMs, deadline: started + timeoutMs, outer },
       (model) => inTurns(prepareDocument(model, document, options)),
-      (prepared, isRetry) => runPrepared(service, prepared, options, started, isRetry),
+      (prepared, isRetry) => runPrepared(service, prepared, options, { started, afresh: isRetry, outer }),
     );
   } catch (error) {
     const { config, roles } = service.models.current;
@@ -41,28 +43,30 @@ async function runPrepared(
   { servers, afterCommit }: Service,
   prepared: PreparedDocument,
   { primary, onCancellable }: RunOptions,
-  started: number,
-  isRetry: boolean,
+  { started, afresh, outer }: Pick<Transaction, 'afresh' | 'outer'> & { readonly started: number },
 ): Promise<Answer> {
   const { mode, writes } = prepared;
   const { limits, debug } = prepared.preparation.role;
   const { timeoutMs } = limits;
   const planMs = performance.now() - started;
   const usage = newUsage();
-  const transaction = { mode, timeoutMs, deadline: started + timeoutMs, usage, afresh: isRetry, onCancellable };
+  const deadline = started + timeoutMs;
+  const transaction = { mode, timeoutMs, deadline, usage, outer, isAnnounced: true, afresh, onCancellable };
   const placement = { mayUseReplica: !writes && !primary, movable: movableOf(prepared) };
   if (planMs > LONG_TURN_MS) await giveWay();
 
-  const outcome = await servers.run(transaction, placement, (session) => execute(session, prepared, usage));
+  const outcome = await servers.run(transaction, placement, async (session) => {
+    const done = await execute(session, prepared, usage);
+    if (mode === 'write') afterCommit.plan(session, prepared, done);
+    return done;
+  });
 
   const { json, results, remoteCalls, touched } = outcome;
-  const wrote = mode === 'write' && results !== undefined;
-  if (wrote) await afterCommit.run(prepared, results, touched);
   return {
     json: remoteCalls.isEmpty ? json : await withRemoteRelations(outcome, prepared, transaction),
     long: remoteCalls.isEmpty ? outcome.long : undefined,
     tablesRead: () => touched.tablesRead,
-    wrote,
+    wrote: mode === 'write' && results !== undefined,
     replayed: results === undefined,
     statements: usage.statements,
     retries: usage.retries,

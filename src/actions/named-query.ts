@@ -1,4 +1,4 @@
-import { Race } from '../database/transact.js';
+import { Race } from '../database/transaction.js';
 import type { Statement } from '../dialects/fragment.js';
 import type { PreparedKeys } from '../document/prepare-keys.js';
 import { answerOf, runKeys } from '../document/run-keys.js';
@@ -59,7 +59,7 @@ export function namedQuery(run: Run, { body, writes, path }: NamedQueryStep): Pr
 function readOnlyUnless(writes: boolean, run: Run, work: () => Promise<string>): Promise<string> {
   const { session } = run;
   run.touched.anything();
-  const transactionCanWrite = run.writes || session.pool.dialect.transaction.readCanWrite;
+  const transactionCanWrite = run.writes || session.readCanWrite;
   return !writes && transactionCanWrite ? session.guarded(work) : work();
 }
 

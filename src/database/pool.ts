@@ -1,10 +1,12 @@
 import createKnex, { type Knex } from 'knex';
 import type { Connection, ConnectionSettings, Dialect } from '../dialects/dialect.js';
-import { clientOf, forOwnDriver, isKnex } from '../dialects/knex-source.js';
+import { clientOf, forOwnDriver, isKnex, isTransaction } from '../dialects/knex-source.js';
+import type { Home, Savepoint, SavepointRequest } from '../dialects/savepoint.js';
 import { CosmicError, SetupError } from '../errors.js';
 import type { PoolLoad } from '../pipeline.js';
 import { DEFAULT_POOL, type GatewayConfig, type PoolConfig } from '../settings.js';
 import { AsidePool } from './aside-pool.js';
+import { announced, hasListeners } from './knex/announce.js';
 
 /** The documented methods of tarn, the pool that knex uses. */
 interface Tarn {
@@ -18,6 +20,10 @@ interface Tarn {
 export interface Lease {
   readonly connection: Connection;
   readonly driverConnection: object;
+  /** The application's Knex, if it is to emit events for the statements. */
+  readonly audience?: Knex;
+  /** Set if the connection is the application's. */
+  readonly savepoint?: { readonly name: string; restart(): Promise<void> };
   release(isUsable: boolean): void;
 }
 
@@ -51,6 +57,10 @@ function sourceOf(
 export class Pool {
   /** For an embedded database that the gateway has opened itself. */
   aside?: AsidePool;
+  /** Known once the gateway has started. */
+  home?: Home;
+  /** If the database was given as a transaction, everything runs in that, and the pool opens no connection. */
+  readonly outer?: Knex.Transaction;
   private readonly attached = new WeakMap<object, Connection>();
   /** The connections that were first used after the last renewal. */
   private recent = new WeakSet<object>();
@@ -65,8 +75,9 @@ export class Pool {
     readonly dialect: Dialect,
     private readonly settings: ConnectionSettings,
     private readonly mostWaiting: number,
-    private readonly isOwn: boolean,
+    private readonly application?: Knex,
   ) {
+    this.outer = isTransaction(application) ? application : undefined;
     const client = clientOf(knex);
     this.tarn = client.pool as Tarn;
     this.size = client.config.pool?.max ?? client.poolDefaults().max;
@@ -82,7 +93,12 @@ export class Pool {
     settings: ConnectionSettings,
     { max = DEFAULT_POOL.max, queue = DEFAULT_POOL.queue, waitMs = DEFAULT_POOL.waitMs }: PoolConfig = {},
   ): Promise<Pool> {
-    if (isKnex(database) && dialect.isEmbedded) return new Pool(database, dialect, settings, queue, false);
+    const application = isKnex(database) ? database : undefined;
+    if (isTransaction(database)) {
+      const unused = createKnex({ ...clientOf(database).config, pool: { min: 0, max }, log: SILENT });
+      return new Pool(unused, dialect, settings, queue, application);
+    }
+    if (application && dialect.isEmbedded) return new Pool(application, dialect, settings, queue, application);
     const config = await dialect.knexConfig(sourceOf(database, dialect, settings), settings);
     const size = dialect.isEmbedded ? { min: 1, max: 1 } : { min: 0, max };
     const isValid = config.pool?.validate ?? (() => true);
@@ -93,15 +109,15 @@ export class Pool {
       dialect,
       settings,
       queue,
-      true,
+      application,
     );
     const openAside = dialect.asideOpener?.(config);
     opened.aside = openAside && new AsidePool(openAside);
     return opened;
   }
 
-  async acquire({ writes = false, isAside = false } = {}): Promise<Lease> {
-    if (this.isClosed) throw new NoConnection('The gateway has been closed.');
+  async acquire({ writes = false, isAside = false, isAnnounced = false } = {}): Promise<Lease> {
+    this.checkOpen();
     if (this.tarn.numPendingAcquires() + (this.aside?.waiting ?? 0) >= this.mostWaiting + this.chores + this.spare())
       throw new NoConnection('The server has more requests than it can take. Try again shortly.');
     if (isAside && this.aside) return this.aside.acquire(writes);
@@ -113,11 +129,22 @@ export class Pool {
       const connection = this.attached.get(pooled) ?? (await this.attach(pooled));
       const refreshing = connection.refresh?.();
       if (refreshing) await refreshing;
-      return { connection, driverConnection, release: (isUsable) => this.release(driverConnection, isUsable) };
+      const audience = isAnnounced && this.application && hasListeners(this.application) ? this.application : undefined;
+      return {
+        connection: audience ? announced(connection, driverConnection, audience, this.dialect) : connection,
+        driverConnection,
+        audience,
+        release: (isUsable) => this.release(driverConnection, isUsable),
+      };
     } catch (error) {
       if (pooled) this.release(pooled, false);
       throw new NoConnection('No connection to the database can be had. Try again shortly.', error);
     }
+  }
+
+  savepointOn(request: Omit<SavepointRequest, 'settings' | 'home'>): Savepoint {
+    this.checkOpen();
+    return this.dialect.savepointOn({ ...request, settings: this.settings, home: this.home });
   }
 
   /**
@@ -146,7 +173,11 @@ export class Pool {
   async close(): Promise<void> {
     this.isClosed = true;
     this.aside?.close();
-    if (this.isOwn) await this.knex.destroy();
+    if (this.knex !== this.application) await this.knex.destroy();
+  }
+
+  private checkOpen(): void {
+    if (this.isClosed) throw new NoConnection('The gateway has been closed.');
   }
 
   /** Connections that are idle or can still be opened. Requests for these do not count as queued. */

@@ -5,7 +5,8 @@ import { CosmicError } from '../errors.js';
 import { READ_ONLY } from './explain-fault.js';
 import type { Pool } from './pool.js';
 import { DatabaseError, type Session } from './session.js';
-import { transact, type Transaction } from './transact.js';
+import { transact } from './transact.js';
+import type { Transaction } from './transaction.js';
 
 /** The fault behind an error, which may have been explained for the caller already. */
 function faultBehind(pool: Pool, error: unknown): Fault | undefined {
@@ -19,7 +20,7 @@ async function isReadOnlySession(session: Session): Promise<boolean> {
   const { dialect } = session.pool;
   if (!dialect.isReadOnly) return false;
   // A query of the application's that came after the rollback would be committed by itself.
-  session.endLoan();
+  await session.endLoan();
   await session.command(['rollback']);
   return dialect.isReadOnly(session.ask);
 }

@@ -1,3 +1,4 @@
+import type { Knex } from 'knex';
 import type { Dialect } from '../dialects/dialect.js';
 import { kindOf, loadDialect } from '../dialects/load-dialect.js';
 import { withAdvice } from '../dialects/tls/connection-problems.js';
@@ -5,11 +6,13 @@ import { type Path, SetupError } from '../errors.js';
 import type { Notice } from '../pipeline.js';
 import type { GatewayConfig } from '../settings.js';
 import type { Zone } from '../values/zone.js';
+import { checkTransaction } from './knex/refusals.js';
 import { NoConnection, Pool } from './pool.js';
 import { transactWrites } from './read-only-server.js';
 import { DatabaseError, type Session } from './session.js';
 import { type Movable, whereItFits } from './slow-work.js';
-import { transact, type Transaction, withSession } from './transact.js';
+import { transact, withSession } from './transact.js';
+import type { Transaction } from './transaction.js';
 
 const REPLICA_REST_MS = 5000;
 const HEALTH_TIMEOUT_MS = 2000;
@@ -58,12 +61,20 @@ export class Servers {
     return new Servers(await open(config.database, ['database']), others, notify);
   }
 
+  /** The application's transaction that a document runs in: the one given with it, or else the one given as `database`. */
+  outerFor(given: unknown): Knex.Transaction | undefined {
+    return given === undefined || given === null
+      ? this.primary.outer
+      : checkTransaction(given, this.primary.dialect.kind);
+  }
+
   /** Reads go to the replicas in turn, and to the primary while no replica is available. */
   async run<T>(
     transaction: Transaction,
     { mayUseReplica, movable }: Placement,
     work: (session: Session) => Promise<T>,
   ): Promise<T> {
+    if (transaction.outer) return transact(this.primary, transaction, work);
     const replica = mayUseReplica && this.replicas.length ? this.nextReplica() : undefined;
     if (replica) {
       try {

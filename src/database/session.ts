@@ -5,7 +5,10 @@ import type { Fault } from '../dialects/fault.js';
 import { plainStatement, type Statement } from '../dialects/fragment.js';
 import type { Ask } from '../dialects/introspection.js';
 import { type Bindings, NO_BINDINGS } from '../plan/query.js';
-import { lendKnex, type LentQuery, withoutSql } from './lend-knex.js';
+import { forwardEvents } from './knex/announce.js';
+import type { FollowUp } from './knex/follow-ups.js';
+import { lendKnex, type LentQuery, withoutSql } from './knex/lend-knex.js';
+import { OuterTransaction } from './knex/outer-transaction.js';
 import type { Lease, Pool } from './pool.js';
 import { SentAhead } from './sent-ahead.js';
 
@@ -49,6 +52,9 @@ const hasEnded = (): Error => new Error("The document's transaction has ended.")
  */
 const lentErrors = new WeakMap<object, DatabaseError>();
 
+/** The member of a lent Knex that leads back to its session. Copies of that Knex have it too. */
+const LENDER = Symbol('lender');
+
 /** A connection, for as long as one attempt at a document holds it. */
 export class Session {
   /**
@@ -57,6 +63,10 @@ export class Session {
   readonly commitExplainers: ((error: DatabaseError) => Promise<Error | undefined>)[] = [];
   /** Whether a COMMIT has been sent behind a statement, and is not known to have failed. */
   isCommitting = false;
+  isAbandoned = false;
+  readonly audience?: Knex;
+  private readonly savepoint: Lease['savepoint'];
+  private readonly followUps: FollowUp[] = [];
   private readonly ahead = new SentAhead();
   /** What goes behind the next statement. */
   private riders?: Riders;
@@ -82,6 +92,13 @@ export class Session {
     },
   ) {
     this.lease = lease;
+    this.audience = lease.audience;
+    this.savepoint = lease.savepoint;
+  }
+
+  /** The session that has lent this Knex, if one has. */
+  static behind(knex: Knex): Session | undefined {
+    return (knex as Knex & { [LENDER]?: Session })[LENDER];
   }
 
   async run(
@@ -113,6 +130,11 @@ export class Session {
    */
   get mayPause(): boolean {
     return !this.pool.dialect.isEmbedded || this.isAside;
+  }
+
+  /** Whether the database would allow a write, though the document only reads. */
+  get readCanWrite(): boolean {
+    return this.savepoint !== undefined || this.pool.dialect.transaction.readCanWrite;
   }
 
   /** Whether its statements run in another process. */
@@ -152,9 +174,29 @@ export class Session {
   }
 
   async begin(texts: readonly string[]): Promise<void> {
-    if (this.pool.dialect.transaction.pipelines) this.prelude = texts;
+    if (this.pipelines && texts.length) this.prelude = texts;
     else await this.command(texts);
     this.hasBegun = true;
+  }
+
+  /** Undoes all that the session has done, so that it can go on after an error that ends a transaction. */
+  async beginAfresh(): Promise<void> {
+    if (!this.savepoint)
+      return this.hasBegun ? this.command(['rollback', ...this.pool.dialect.transaction.write]) : undefined;
+    this.held();
+    this.dropRiders();
+    this.ahead.keep([]);
+    await this.savepoint.restart();
+  }
+
+  /** Has this run once the session's writes are committed, be it by the application. */
+  afterCommit(followUp: FollowUp): void {
+    this.followUps.push(followUp);
+  }
+
+  /** Those of the documents that ran in the lent transaction, then its own. */
+  takeFollowUps(): FollowUp[] {
+    return [...(this.guests?.followUps.take() ?? []), ...this.followUps.splice(0)];
   }
 
   async endRead(): Promise<void> {
@@ -176,7 +218,7 @@ export class Session {
 
   /** Runs SQL that is not the gateway's own, and keeps it from writing. */
   async guarded<T>(work: () => Promise<T>): Promise<T> {
-    const { enter, leave } = this.pool.dialect.transaction.guard;
+    const { enter, leave } = this.pool.dialect.transaction.guard(`${this.savepoint?.name ?? 'cosmicql'}_guard`);
     await this.command(enter);
     this.isGuarded = true;
     try {
@@ -197,15 +239,35 @@ export class Session {
       const knex = lendKnex(this.pool.knex, () => this.driverConnection(), end.signal)
         .on('query', ({ sql }: { sql: string }) => this.checkLent(sql))
         .on('query-error', (error: object, query: LentQuery) => this.noteLentError(error, query));
-      this.lent = { knex, end };
+      if (this.audience) forwardEvents(knex, this.audience);
+      this.lent = { knex: Object.assign(knex, { [LENDER]: this }), end };
     }
     return this.lent.knex;
   }
 
-  /** Refuses the application's queries from now on. One that queued behind COMMIT or ROLLBACK would be committed. */
-  endLoan(): void {
+  /**
+   * Refuses the application's queries from now on. One that queued behind COMMIT or ROLLBACK would be committed. If
+   * documents have run in the lent transaction, answers a promise for when an unfinished one has been undone.
+   */
+  endLoan(): Promise<void> | undefined {
     this.isLoanOver = true;
     this.lent?.end.abort(hasEnded());
+    return this.guests?.vacate();
+  }
+
+  /** Notes a fault that has ended the transaction. */
+  fail(fault: DatabaseError): void {
+    this.fatal ??= fault;
+  }
+
+  /** Throws the fault that has ended the transaction, if one has. */
+  checkAlive(): void {
+    this.held();
+  }
+
+  /** On MySQL `guarded` can only undo a write afterwards, which would report it as done. So it is refused here. */
+  checkMayWrite(): void {
+    if (this.isGuarded) throw new DatabaseError({ kind: 'readOnly' }, undefined);
   }
 
   /**
@@ -227,17 +289,18 @@ export class Session {
   abandon(): void {
     const { lease } = this;
     this.lease = undefined;
-    this.endLoan();
+    this.isAbandoned = true;
+    void this.endLoan();
     lease?.release(lease.connection.abandon());
   }
 
-  /**
-   * On MySQL `guarded` can only undo a write afterwards, which would report it as done. So plain writes are refused
-   * here.
-   */
+  private get guests(): OuterTransaction | undefined {
+    return this.lent && OuterTransaction.known(this.lent.knex);
+  }
+
   private checkGuard(text: string): void {
     if (this.isGuarded && /^\s*(insert|update|delete|replace|alter|create|drop|truncate)\b/i.test(text))
-      throw new DatabaseError({ kind: 'readOnly' }, undefined);
+      this.checkMayWrite();
   }
 
   /**

@@ -2,7 +2,7 @@
 // long, the document is rolled back and run again in another process.
 import { Overflow } from '../dialects/dialect.js';
 import { NoAside } from './aside-pool.js';
-import type { Transaction } from './transact.js';
+import type { Transaction } from './transaction.js';
 
 /** How long a statement may keep other requests waiting. */
 const TURN_MS = 40;

@@ -1,46 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Overflow } from '../dialects/dialect.js';
 import { CosmicError } from '../errors.js';
+import { inSavepoint } from './knex/in-savepoint.js';
 import type { Pool } from './pool.js';
-import { DatabaseError, Session, type Usage } from './session.js';
+import { DatabaseError, Session } from './session.js';
+import { callerHasGone, newUsage, Race, timedOut, type Transaction } from './transaction.js';
 
-export interface Transaction {
-  /** `none` is for a single SELECT, which needs no transaction around it. */
-  readonly mode: 'none' | 'read' | 'write' | 'dryRun';
-  readonly timeoutMs: number;
-  /** By `performance.now()`. */
-  readonly deadline: number;
-  readonly usage: Usage;
-  /** Whether to bypass prepared statements, because the schema has changed. */
-  readonly afresh?: boolean;
-  /** On an embedded database: how long one statement may hold the main thread, or else whether to leave that. */
-  readonly turnMs?: number;
-  readonly isAside?: boolean;
-  onCancellable?(cancel: () => void): void;
-}
-
-/**
- * A unique conflict that a concurrent insert may have caused. The document is run again, and can then find that row.
- */
-export class Race extends Error {
-  constructor(
-    readonly conflict: CosmicError,
-    /**
-     * Says how far the attempt got. If a later attempt fails at the same point, the conflict is real and is reported.
-     */
-    readonly progress: string,
-  ) {
-    super(conflict.message);
-  }
-}
-
-export const newUsage = (): Usage => ({ statements: 0, databaseMs: 0, waitMs: 0, retries: 0 });
+export { Race, type Transaction };
 
 const MOST_RECONNECTS = 2;
 const LONGEST_PAUSE_MS = 100;
-
-export const timedOut = (timeoutMs: number): CosmicError =>
-  new CosmicError('timeout', `The document took longer than ${timeoutMs} ms (limits.timeoutMs), and wrote nothing.`);
 
 const isFault = (error: unknown, kind: DatabaseError['fault']['kind']): boolean =>
   error instanceof DatabaseError && error.fault.kind === kind;
@@ -56,8 +25,12 @@ function unknownOutcome(cause?: unknown): CosmicError {
   );
 }
 
+async function followUp(committed: Session): Promise<void> {
+  for (const each of committed.takeFollowUps()) await each();
+}
+
 function attempt<T>(pool: Pool, transaction: Transaction, work: (session: Session) => Promise<T>): Promise<T> {
-  const { mode, deadline, timeoutMs, usage } = transaction;
+  const { mode, deadline, timeoutMs, usage, isAside, isAnnounced } = transaction;
   return new Promise((resolve, reject: (error: unknown) => void) => {
     let session: Session | undefined;
     let isOver = false;
@@ -81,8 +54,7 @@ function attempt<T>(pool: Pool, transaction: Transaction, work: (session: Sessio
       waitForCommit();
     };
     let timer = setTimeout(onDeadline, Math.ceil(deadline - asked));
-    if (mode === 'none' || mode === 'read')
-      transaction.onCancellable?.(() => isOver || stop(new CosmicError('unavailable', 'The caller has gone.')));
+    if (mode === 'none' || mode === 'read') transaction.onCancellable?.(() => isOver || stop(callerHasGone()));
 
     const commit = async (open: Session): Promise<void> => {
       waitForCommit();
@@ -97,7 +69,7 @@ function attempt<T>(pool: Pool, transaction: Transaction, work: (session: Sessio
     };
 
     const run = async (): Promise<void> => {
-      const lease = await pool.acquire({ writes: mode === 'write' || mode === 'dryRun', isAside: transaction.isAside });
+      const lease = await pool.acquire({ writes: mode === 'write' || mode === 'dryRun', isAside, isAnnounced });
       if (isOver) return lease.release(true);
       usage.waitMs += performance.now() - asked;
       const open = (session = new Session(pool, lease, usage, transaction));
@@ -106,9 +78,9 @@ function attempt<T>(pool: Pool, transaction: Transaction, work: (session: Sessio
         const result = await work(open).finally(() => open.endLoan());
         if (mode === 'write') await commit(open);
         else if (mode === 'read') await open.endRead();
-        else if (mode === 'dryRun') await open.command(pool.dialect.transaction.dryRunEnd);
+        else if (mode === 'dryRun') await open.command([...pool.dialect.transaction.checkDeferred, 'rollback']);
         open.release();
-        resolve(result);
+        resolve(mode === 'write' ? followUp(open).then(() => result) : result);
       } catch (error) {
         if (open.isCommitting || isLate) {
           open.abandon();
@@ -133,12 +105,17 @@ function attempt<T>(pool: Pool, transaction: Transaction, work: (session: Sessio
   });
 }
 
-/** Runs the work in one transaction. It retries after a deadlock, a `Race` or a lost connection, until the deadline. */
+/**
+ * Runs the work in one transaction. It retries after a deadlock, a `Race` or a lost connection, until the deadline.
+ * Inside a transaction of the application's, it runs the work once, in a savepoint.
+ */
 export async function transact<T>(
   pool: Pool,
   transaction: Transaction,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
+  const outer = transaction.outer ?? pool.outer;
+  if (outer) return inSavepoint(pool, outer, transaction, work);
   const races = new Set<string>();
   for (let reconnects = 0, clashes = 0; ; transaction.usage.retries++) {
     try {
@@ -163,6 +140,7 @@ export function withSession<T>(
   mode: Transaction['mode'],
   timeoutMs: number,
   work: (session: Session) => Promise<T>,
+  outer?: Transaction['outer'],
 ): Promise<T> {
-  return transact(pool, { mode, timeoutMs, deadline: performance.now() + timeoutMs, usage: newUsage() }, work);
+  return transact(pool, { mode, timeoutMs, deadline: performance.now() + timeoutMs, usage: newUsage(), outer }, work);
 }

@@ -9,6 +9,7 @@ import type { Zone } from '../values/zone.js';
 import type { ReadFault } from './fault.js';
 import type { Statement } from './fragment.js';
 import type { Ask, ReadSchema, SchemaRequest } from './introspection.js';
+import type { Home, Savepoint, SavepointRequest } from './savepoint.js';
 import type { Syntax } from './syntax.js';
 
 /** A statement that is sent behind another, in the same round trip. */
@@ -121,8 +122,8 @@ export interface Dialect {
   readonly transaction: {
     readonly read: readonly string[];
     readonly write: readonly string[];
-    /** Ends a dry run: checks deferred constraints where the database can, and rolls back. */
-    readonly dryRunEnd: readonly string[];
+    /** Checks the deferred constraints before a dry run is rolled back, where the database can. */
+    readonly checkDeferred: readonly string[];
     /** Whether a transaction can begin in the round trip of its first statement. */
     readonly pipelines?: boolean;
     /** Whether it can also end in that round trip. */
@@ -132,11 +133,17 @@ export interface Dialect {
     /** Whether a transaction goes on after a statement has broken a constraint. */
     readonly survivesErrors: boolean;
     /** Whatever runs between `enter` and `leave` cannot write, though its transaction may. */
-    readonly guard: { readonly enter: readonly string[]; readonly leave: readonly string[] };
+    guard(savepoint: string): { readonly enter: readonly string[]; readonly leave: readonly string[] };
   };
   /** From a URL or a file's path, or from an application's Knex configuration. */
   knexConfig(database: string | Knex.Config, settings: ConnectionSettings): Promise<Knex.Config>;
   attach(driverConnection: unknown, settings: ConnectionSettings, knex: Knex): Promise<Connection>;
+  readHome(ask: Ask): Promise<Home>;
+  savepointOn(request: SavepointRequest): Savepoint;
+  /** Whether the application's transaction is still open, after one of its own statements has failed. */
+  isInTransaction(driverConnection: object): Promise<boolean>;
+  /** A statement's values as the driver would take them, where the connection gets them in another form. */
+  bindingsOf?(values: readonly unknown[]): unknown[];
   /** For an embedded database: what opens a connection in a process of its own, if these settings allow one. */
   asideOpener?(config: Knex.Config): (() => Promise<AsideConnection>) | undefined;
   syntax(ask: Ask, zone: Zone): Promise<Syntax>;

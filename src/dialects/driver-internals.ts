@@ -1,23 +1,32 @@
-// Every use of a part of knex, pg or Node that is not in its documentation or its types. Any release of theirs may
+// Every use of a part of knex, pg, mysql2 or Node that is not in its documentation or its types. Any release of theirs may
 // change these, so package.json allows only patch releases of knex and pg, and test/dialects/driver-internals.test.ts
 // checks each.
 import type { Knex } from 'knex';
+import type { Connection as MysqlDriver } from 'mysql2';
 import type { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
 import type { ConnectionOptions } from 'node:tls';
 import type { Client, FieldDef, Submittable, Connection as Wire } from 'pg';
 
 /**
- * Makes a knex client behave as one inside a transaction that knex did not begin. Its `transaction()` then makes a
- * savepoint, and savepoints that are asked for at once take turns.
+ * Makes a knex instance behave as one inside a transaction that knex did not begin. Its `transaction()` then makes a
+ * savepoint, whose `parentTransaction` is this instance, and savepoints that are asked for at once take turns.
  */
-export function markAsInTransaction(client: Knex.Client): void {
-  const outerTransaction = { isCompleted: () => false, _lastChild: Promise.resolve() };
+export function markAsInTransaction(transactor: Knex): void {
+  const client = transactor.client as Knex.Client;
+  const outerTransaction = { isCompleted: () => false, _lastChild: Promise.resolve(), transactor };
   const begin = client.transaction.bind(client);
   Object.assign(client, {
     transacting: true,
     transaction: (container: unknown, config: unknown) => begin(container, config, outerTransaction),
   });
+}
+
+/** Gives a client these methods, and the clients of the savepoints that it makes from now on. */
+function overrideWithSavepoints(client: Knex.Client, methods: object): void {
+  // Knex makes a savepoint's client from the `constructor.prototype` of the client around it.
+  const constructor = { prototype: Object.create(client.constructor.prototype as object) as object };
+  for (const target of [client, constructor.prototype]) Object.assign(target, { constructor }, methods);
 }
 
 type StartStream = (this: Knex.Client, connection: object, query: object, rows: Writable, options: unknown) => unknown;
@@ -41,9 +50,62 @@ export function endStreamsWith(client: Knex.Client, ended: AbortSignal): void {
       return void rows.destroy(error as Error);
     }
   };
-  // Knex makes a savepoint's client from the `constructor.prototype` of the client around it.
-  const constructor = { prototype: Object.create(inherited) as object };
-  for (const target of [client, constructor.prototype]) Object.assign(target, { constructor, stream });
+  overrideWithSavepoints(client, { stream });
+}
+
+/** A statement that knex is about to hand to the driver. */
+export interface HeldStatement {
+  readonly sql: string;
+  readonly connection: object;
+  /** Whether `send` resolves only when all the rows have been read. */
+  readonly isStream: boolean;
+  send(this: void): Promise<unknown>;
+  /** What to answer for a ROLLBACK that is not sent. */
+  skip(this: void): unknown;
+}
+
+type Send = (this: Knex.Client, connection: object, query: { sql: string }, ...rest: unknown[]) => Promise<unknown>;
+type Senders = Record<'_query' | '_stream', Send>;
+
+const holders = new WeakSet<Send>();
+
+/** Has `hold` decide when each statement of a transaction is sent, its COMMIT too. A second call does nothing. */
+export function holdStatements(client: Knex.Client, hold: (statement: HeldStatement) => Promise<unknown>): void {
+  if (holders.has((client as unknown as Senders)._query)) return;
+  const inherited = client.constructor.prototype as Senders;
+  const holding = (method: keyof Senders): Send =>
+    function (connection, query, ...rest) {
+      const send = (): Promise<unknown> => inherited[method].call(this, connection, query, ...rest);
+      return hold({ sql: query.sql, connection, isStream: method === '_stream', send, skip: () => query });
+    };
+  const senders = { _query: holding('_query'), _stream: holding('_stream') };
+  holders.add(senders._query);
+  overrideWithSavepoints(client, senders);
+}
+
+/** For what a held statement resolves to. PostgreSQL answers the COMMIT of a failed transaction so, with no error. */
+export function hasRolledBack(result: unknown): boolean {
+  return (result as { response?: { command?: unknown } } | undefined)?.response?.command === 'ROLLBACK';
+}
+
+/** The members by which listeners match knex's events to one another, and to a connection and its transaction. */
+export function identifiersOf(driverConnection: object, queryId: string): object {
+  const { __knexUid, __knexTxId } = driverConnection as Record<string, unknown>;
+  return { __knexUid, __knexTxId, __knexQueryUid: queryId };
+}
+
+/**
+ * Changes how an open mysql2 connection writes statements and reads values, and answers a function that undoes it. The
+ * options of a single query would not do: the connection's character set and its `typeCast` function win over them.
+ */
+export function overlayOptions(connection: MysqlDriver, options: object): () => void {
+  const { config } = connection;
+  const copy = Object.create(
+    Object.getPrototypeOf(config) as object,
+    Object.getOwnPropertyDescriptors(config),
+  ) as object;
+  connection.config = Object.assign(copy, options);
+  return () => void (connection.config = config);
 }
 
 /** What PostgreSQL gave the connection when it opened, and asks for in a request to cancel its statement. */

@@ -1,7 +1,9 @@
 import type { Touched } from '../actions/touched.js';
 import type { Pool } from '../database/pool.js';
+import type { Session } from '../database/session.js';
 import { withSession } from '../database/transact.js';
 import type { Notice, Tables } from '../pipeline.js';
+import type { Outcome } from './execute.js';
 import { hookActionOf } from './hooks.js';
 import { removeExpired } from './idempotency.js';
 import type { Model } from './model.js';
@@ -26,8 +28,13 @@ export class AfterCommit {
     return () => this.listeners.delete(listener);
   }
 
+  /** Has the session's commit followed up, unless the answer was a replay and nothing has been written. */
+  plan(session: Session, prepared: PreparedDocument, { results, touched }: Outcome): void {
+    if (results) session.afterCommit(() => this.run(prepared, results, touched));
+  }
+
   /** The writes have happened, so nothing here may fail the answer. */
-  async run(
+  private async run(
     { preparation: { caller, model }, keys, record }: PreparedDocument,
     results: KeyResults,
     touched: Touched,

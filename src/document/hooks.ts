@@ -36,7 +36,7 @@ function eventOf(run: Run, { responseKey, operation }: Entry, step: StepSummary)
 /** The hooks of a document that only reads may not write, even where the database's read transaction could. */
 function call<T>({ session, writes }: Run, hook: () => T): Promise<Awaited<T>> {
   const work = async (): Promise<Awaited<T>> => await hook();
-  return !writes && session.pool.dialect.transaction.readCanWrite ? session.guarded(work) : work();
+  return !writes && session.readCanWrite ? session.guarded(work) : work();
 }
 
 /** Answers the entry with the hook's changes, checked as the caller's own input is. */

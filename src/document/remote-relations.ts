@@ -1,4 +1,4 @@
-import { timedOut, type Transaction } from '../database/transact.js';
+import { timedOut, type Transaction } from '../database/transaction.js';
 import type { Outcome } from './execute.js';
 import type { PreparedDocument } from './prepare-document.js';
 

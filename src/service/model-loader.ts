@@ -1,9 +1,11 @@
+import type { Knex } from 'knex';
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { LeftOut, StoredSchema } from '../catalog/stored-schema.js';
 import type { Pool } from '../database/pool.js';
 import type { Session } from '../database/session.js';
-import { newUsage, transact } from '../database/transact.js';
+import { transact, withSession } from '../database/transact.js';
+import { newUsage } from '../database/transaction.js';
 import { schemaRequestOf } from '../dialects/introspection.js';
 import type { Model, Setup } from '../document/model.js';
 import { SetupError } from '../errors.js';
@@ -25,8 +27,23 @@ const SAMPLE_LASTS_MS = 60_000;
 /** Stands for every failure to read the schema, since one outage has many messages. */
 const UNREADABLE = '';
 
+export interface Models {
+  readonly current: Model;
+  /** Makes `current` fit the schema. Answers whether that went well. */
+  catchUp(): Promise<boolean>;
+}
+
+/** What a check inside a transaction found, while `shared` was everyone's model. */
+interface SeenInside {
+  readonly shared: Model;
+  readonly version: string;
+  readonly model: Model;
+}
+
+const digestOf = (schema: StoredSchema): string => createHash('sha256').update(writeJson(schema)).digest('hex');
+
 /** Holds the current model, and replaces it when the schema has changed. */
-export class ModelLoader {
+export class ModelLoader implements Models {
   /** What the database has besides the current model's tables. */
   leftOut: readonly LeftOut[] = [];
   private model?: Model;
@@ -38,6 +55,7 @@ export class ModelLoader {
   private restUntil = 0;
   /** The failures that are in the log, and have not gone away since. */
   private readonly reported = new Set<string>();
+  private readonly seenInside = new WeakMap<Knex, SeenInside>();
   private cancelCheck?: () => void;
   private isClosed = false;
 
@@ -77,6 +95,24 @@ export class ModelLoader {
     return this.waiting;
   }
 
+  /**
+   * For the documents in a transaction of the application's. It may hold SQLite's one connection, or have changed the
+   * schema, so the schema is checked through it. What is found there is not committed, and nobody else gets it.
+   */
+  inside(outer: Knex.Transaction): Models {
+    const current = (): Model => this.lastSeenIn(outer)?.model ?? this.current;
+    return {
+      get current() {
+        return current();
+      },
+      catchUp: () =>
+        this.loadInside(outer).then(
+          () => true,
+          (error: unknown) => (error instanceof SetupError && this.report(error), false),
+        ),
+    };
+  }
+
   /** Gives up a check that is under way, whose connection the pool would wait for. */
   close(): void {
     this.isClosed = true;
@@ -85,7 +121,8 @@ export class ModelLoader {
 
   private report(error: unknown): void {
     const failure = error instanceof SetupError ? error.message : UNREADABLE;
-    if (!this.isClosed && !this.reported.has(failure)) this.notify({ kind: 'reloadFailed', error });
+    const isOver = this.isClosed || this.pool.outer?.isCompleted();
+    if (!isOver && !this.reported.has(failure)) this.notify({ kind: 'reloadFailed', error });
     this.reported.add(failure);
   }
 
@@ -119,7 +156,7 @@ export class ModelLoader {
     this.version = read.version;
     this.reported.delete(UNREADABLE);
     if (!read.schema) return this.renewSamples();
-    const digest = createHash('sha256').update(writeJson(read.schema)).digest('hex');
+    const digest = digestOf(read.schema);
     if (!always && digest === this.digest) {
       this.reported.clear();
       return this.renewSamples();
@@ -132,6 +169,28 @@ export class ModelLoader {
     if (this.model) this.notify({ kind: 'schemaReloaded' });
     [this.model, this.digest, this.leftOut] = [model, digest, read.schema.leftOut ?? []];
     this.sampled = { schema, atMs: Date.now() };
+  }
+
+  private lastSeenIn(outer: Knex): SeenInside | undefined {
+    const seen = this.seenInside.get(outer);
+    return seen?.shared === this.model ? seen : undefined;
+  }
+
+  private async loadInside(outer: Knex.Transaction): Promise<void> {
+    const { setup, pool } = this;
+    const request = schemaRequestOf(setup.config);
+    const read = async ({ ask }: Session): Promise<{ version: string; schema: StoredSchema } | undefined> => {
+      const version = await setup.dialect.schemaVersion(ask, request);
+      if (version === (this.lastSeenIn(outer)?.version ?? this.version)) return undefined;
+      return { version, schema: await setup.dialect.readSchema(ask, request) };
+    };
+    const found = await withSession(pool, 'none', SCHEMA_TIMEOUT_MS, read, outer);
+    if (!found) return;
+    const shared = this.current;
+    const isShared = digestOf(found.schema) === this.digest;
+    const model = isShared ? shared : buildModel(setup, await sampleTrashColumns(found.schema, setup, pool, outer));
+    if (!isShared) checkStoredDocuments(model);
+    this.seenInside.set(outer, { shared, version: found.version, model });
   }
 
   private async renewSamples(): Promise<void> {

@@ -1,11 +1,11 @@
 import { DatabaseError } from '../database/session.js';
-import { timedOut, type Transaction } from '../database/transact.js';
+import { timedOut, type Transaction } from '../database/transaction.js';
 import type { Model } from '../document/model.js';
 import type { PreparedDocument } from '../document/prepare-document.js';
 import { CosmicError, type ErrorCode } from '../errors.js';
 import type { Answer } from '../pipeline.js';
 import { atMost } from './at-most.js';
-import type { ModelLoader } from './model-loader.js';
+import type { Models } from './model-loader.js';
 
 /** Refusals that a migration may have made wrong: a new table, column, key, label, length or bin. */
 const SCHEMA_DEPENDENT: readonly ErrorCode[] = [
@@ -18,11 +18,11 @@ const SCHEMA_DEPENDENT: readonly ErrorCode[] = [
 
 /**
  * Prepares and runs a document. If a migration could explain its failure, it gets a second try on the schema as it is
- * now.
+ * now. In a transaction of the application's, one that has begun to run does not.
  */
 export async function retryOnNewSchema(
-  models: ModelLoader,
-  { deadline, timeoutMs }: Pick<Transaction, 'deadline' | 'timeoutMs'>,
+  models: Models,
+  { deadline, timeoutMs, outer }: Pick<Transaction, 'deadline' | 'timeoutMs' | 'outer'>,
   prepare: (model: Model) => Promise<PreparedDocument>,
   run: (prepared: PreparedDocument, isRetry: boolean) => Promise<Answer>,
 ): Promise<Answer> {
@@ -37,6 +37,12 @@ export async function retryOnNewSchema(
     if (!isStale && !isRefusedByPlan) throw error;
     if (!(await atMost(deadline - performance.now(), models.catchUp()))) throw isStale ? timedOut(timeoutMs) : error;
     if (isRefusedByPlan && models.current === model) throw error;
-    return run(await prepare(models.current), true);
+    const again = await prepare(models.current);
+    if (!outer || !isStale) return run(again, true);
+    if (models.current === model) throw error;
+    throw new CosmicError('unavailable', 'The schema has just changed, and the document wrote nothing.', {
+      hint: 'Run it again.',
+      cause: error.cause,
+    });
   }
 }

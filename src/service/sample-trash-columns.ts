@@ -1,5 +1,6 @@
 // A zero date or the year 1 in a trash column means live, but asking for that beside null loses some indexes. A program
 // that stores such dates does so for nearly every row, so its oldest and newest rows tell whether a table needs the question.
+import type { Knex } from 'knex';
 import { AFTER_NO_TIME, trashColumnNames } from '../catalog/bins.js';
 import { renamerFor } from '../catalog/naming.js';
 import type { StoredColumn, StoredSchema, StoredTable } from '../catalog/stored-schema.js';
@@ -42,7 +43,12 @@ async function sample(
  * Sets `zeroDates` on the trash columns whose index is at stake. Takes a schema that was sampled before too, and
  * answers the same object if nothing is new.
  */
-export async function sampleTrashColumns(schema: StoredSchema, setup: Setup, pool: Pool): Promise<StoredSchema> {
+export async function sampleTrashColumns(
+  schema: StoredSchema,
+  setup: Setup,
+  pool: Pool,
+  outer?: Knex.Transaction,
+): Promise<StoredSchema> {
   const [names, rename] = [trashColumnNames(setup.config), renamerFor(setup.config.naming)];
   const atStake = schema.tables
     // What a policy shows to the connection's own user is no sample.
@@ -56,10 +62,13 @@ export async function sampleTrashColumns(schema: StoredSchema, setup: Setup, poo
   const goWithout = (error: unknown): void => {
     if (!(error instanceof DatabaseError || error instanceof CosmicError)) throw error;
   };
-  await withSession(pool, 'none', SAMPLING_MS, async (session) => {
-    for (const { table, column } of atStake)
+  const sampleAll = async (session: Session): Promise<void> => {
+    for (const { table, column } of atStake) {
       await sample(session, setup, table, column).then((verdict) => found.set(column, verdict), goWithout);
-  }).catch(goWithout);
+      if (!found.has(column)) await session.beginAfresh();
+    }
+  };
+  await withSession(pool, 'none', SAMPLING_MS, sampleAll, outer).catch(goWithout);
   if ([...found].every(([column, verdict]) => column.zeroDates === verdict)) return schema;
   const sampled = (column: StoredColumn): StoredColumn =>
     found.has(column) ? { ...column, zeroDates: found.get(column) } : column;

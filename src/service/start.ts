@@ -75,15 +75,17 @@ export async function start(
   try {
     const dialect = { ...servers.primary.dialect, shapes: { ...servers.primary.dialect.shapes, ...shapes } };
     const queries = compileQueries(config, dialect.kind);
-    const { syntax, serverWarnings } = await withSession(
+    const { syntax, serverWarnings, home } = await withSession(
       servers.primary,
       'none',
       START_TIMEOUT_MS,
       async ({ ask }) => ({
         syntax: { ...withDeclaredTypes(await dialect.syntax(ask, zone)), ...overrides },
         serverWarnings: (await dialect.warnings?.(ask)) ?? [],
+        home: await dialect.readHome(ask),
       }),
     );
+    servers.primary.home = home;
     if (config.rowLevelSecurity && !syntax.impersonate)
       throw new SetupError('Only PostgreSQL has row-level security.', ['rowLevelSecurity']);
     if (config.rowLevelSecurity) await checkDatabaseRoles(config, servers.primary, syntax);

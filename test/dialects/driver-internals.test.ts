@@ -7,7 +7,7 @@ import { readFileSync } from 'node:fs';
 import { type AddressInfo, connect } from 'node:net';
 import { createServer, connect as startTls } from 'node:tls';
 import pg from 'pg';
-import { lendKnex } from '../../src/database/lend-knex.js';
+import { lendKnex } from '../../src/database/knex/lend-knex.js';
 import { cancelKeyOf, failCopy, isIdle, tlsOf, withTlsHost } from '../../src/dialects/driver-internals.js';
 import { createScratch, type Scratch } from '../support/databases.js';
 import { describeOn, ENGINES } from '../support/engines.js';

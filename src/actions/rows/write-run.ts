@@ -1,4 +1,4 @@
-import { Race } from '../../database/transact.js';
+import { Race } from '../../database/transaction.js';
 import { CosmicError, type Path } from '../../errors.js';
 import type { Bindings } from '../../plan/query.js';
 import type { BinSearch, SentBack } from '../../plan/write/write-plan.js';
@@ -46,7 +46,7 @@ export async function runWhatWaits({ waitingChecks, waitingSeals, waitingLinks }
 
 /** After an error has ended the transaction: begins another as the same caller, to look for the cause. */
 export async function beginAfresh(run: WriteRun): Promise<void> {
-  await run.session.command(['rollback', ...run.session.pool.dialect.transaction.write]);
+  await run.session.beginAfresh();
   await run.actAsCaller();
 }
 

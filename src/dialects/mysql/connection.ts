@@ -3,7 +3,6 @@ import driver, { type Connection as Driver, type FieldPacket, type ResultSetHead
 import { CosmicError } from '../../errors.js';
 import { pacing } from '../../turns.js';
 import type { Stored } from '../../values/column-type.js';
-import { writeOffset, type Zone } from '../../values/zone.js';
 import { askOn } from '../ask.js';
 import {
   Collector,
@@ -16,47 +15,15 @@ import {
   UNLIMITED,
 } from '../dialect.js';
 import { plainStatement, type Statement } from '../fragment.js';
+import type { Ask } from '../introspection.js';
 import { type Block, LONGEST_IN_BLOCK, outcomeOf, sendBlock } from './block.js';
 import { asTheCodecsRead, resultType } from './result-types.js';
+import { assignments, pinnedVariables, sessionOffsetOf, zoneVariable } from './session-settings.js';
 import { Literal } from './values.js';
 
 // mysql2 compiles a parser for each shape of result, and would keep 15,000 of them.
 driver.setMaxParserCache(500);
 
-const PINNED = [
-  'names utf8mb4',
-  "sql_mode = 'STRICT_ALL_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION'",
-  'autocommit = 1',
-  'foreign_key_checks = 1',
-  'unique_checks = 1',
-  "completion_type = 'NO_CHAIN'",
-  'sql_quote_show_create = 1',
-  'sql_auto_is_null = 0',
-  'sql_safe_updates = 0',
-  'sql_select_limit = 18446744073709551615',
-  'max_sort_length = 8192',
-  // A sort fails on a row that is larger than this buffer. The server allocates only as much of it as it needs.
-  'sort_buffer_size = cast(greatest(@@sort_buffer_size, 16777216) as unsigned)',
-];
-const PINNED_ON_MARIADB = [
-  // At its own limit MariaDB cuts a recursive query short without an error. The gateway's row and time limits bound it
-  // instead.
-  'max_recursive_iterations = 4294967295',
-  'in_predicate_conversion_threshold = 0',
-  // Hash joins where a column has no index. A lower level would use them in place of indexes too.
-  'join_cache_level = 6',
-  // Otherwise the hash tables are sized for 40 rows, which is the server's estimate for any list of keys.
-  // And a row id filter on the trash column would read all live rows, however few the query asks for.
-  "optimizer_switch = 'optimize_join_buffer_size=off,rowid_filter=off'",
-  'check_constraint_checks = 1',
-];
-const PINNED_ON_MYSQL = [
-  'cte_max_recursion_depth = 4294967295',
-  // As a semijoin, an EXISTS over JSON_TABLE loses its outer row and matches nothing.
-  "optimizer_switch = 'semijoin=off'",
-];
-/** The UTC offsets, in minutes, that both MySQL and MariaDB accept as a session's time zone. */
-const OFFSETS = { least: -779, greatest: 780 };
 const REGEX_WARNING = 1139;
 
 const IDENTITY = "concat_ws(':', @@hostname, @@port, @@server_id)";
@@ -64,6 +31,15 @@ const IDENTITY = "concat_ws(':', @@hostname, @@port, @@server_id)";
 interface Server {
   readonly identity: string;
   readonly step: bigint;
+  readonly isMariaDb: boolean;
+}
+
+async function readServer(ask: Ask): Promise<Server> {
+  const [found] = await ask(
+    `select version() as version, ${IDENTITY} as identity, @@auto_increment_increment as step limit 1`,
+  );
+  const isMariaDb = /mariadb/i.test(String(found?.version));
+  return { identity: String(found?.identity), step: BigInt(String(found?.step)), isMariaDb };
 }
 
 function textOf({ statement: { pieces }, values }: Rider): string {
@@ -77,31 +53,47 @@ function textOf({ statement: { pieces }, values }: Rider): string {
 const usesRegex = (values: readonly unknown[]): boolean =>
   values.some((value) => value instanceof Literal && value.isRegex);
 
-class MysqlConnection implements Connection {
-  server: Server = { identity: '', step: 1n };
-  takesBlocks = false;
+const servers = new WeakMap<Driver, Server>();
+
+export class MysqlConnection implements Connection {
+  /** The session's offset from UTC, once it has been set. */
+  offset?: number;
+  /** The server's flags, as of the last statement that gave no rows. */
+  status = 0;
+  private server: Server = { identity: '', step: 1n, isMariaDb: false };
   private owesCommit = false;
-  private offset?: number;
   private fail?: (error: unknown) => void;
+  private readonly onError = (error: unknown): void => this.fail?.(error);
 
   constructor(
     private readonly driverConnection: Driver,
-    private readonly zone: Zone,
+    private readonly settings: ConnectionSettings,
     private readonly knex: Knex,
   ) {
     // A lost connection is reported here, and not to a statement that streams its rows.
-    driverConnection.on('error', (error) => this.fail?.(error));
+    driverConnection.on('error', this.onError);
   }
 
-  /**
-   * Keeps the session in the gateway's time zone, so that NOW() in a DATETIME column is too. It sets the present offset
-   * and not the zone's name, since the server may lack its time zone tables.
-   */
+  /** A proxy that routes statements by their first words would not see the transaction that a block begins. */
+  private get takesBlocks(): boolean {
+    return this.server.isMariaDb && this.settings.preparedStatements !== false;
+  }
+
+  /** Must be called before the first document. */
+  async identify(): Promise<Server> {
+    this.server = servers.get(this.driverConnection) ?? (await readServer(askOn(this)));
+    servers.set(this.driverConnection, this.server);
+    return this.server;
+  }
+
+  detach(): void {
+    this.driverConnection.off('error', this.onError);
+  }
+
   refresh(): Promise<void> | undefined {
-    const current = this.zone.offsetAt(Date.now());
-    const offset = current < OFFSETS.least || current > OFFSETS.greatest ? 0 : current;
+    const offset = sessionOffsetOf(this.settings.zone);
     if (offset === this.offset) return undefined;
-    return this.run(plainStatement(`set time_zone = '${writeOffset(offset)}'`), [], UNLIMITED).then(
+    return this.run(plainStatement(`set ${assignments(zoneVariable(offset))}`), [], UNLIMITED).then(
       () => void (this.offset = offset),
     );
   }
@@ -130,7 +122,7 @@ class MysqlConnection implements Connection {
   }
 
   abandon(): boolean {
-    void this.killFromOutside().catch(() => undefined);
+    void this.killFromOutside('connection').catch(() => undefined);
     this.driverConnection.destroy();
     this.fail?.(new Error('The statement was abandoned.'));
     return false;
@@ -173,6 +165,7 @@ class MysqlConnection implements Connection {
       });
       query.on('error', reject);
       query.on('end', () => {
+        if (header) this.status = header.serverStatus;
         const [first = this.resultSet([], [], options), ...laterSets] = starts.map(({ fields, row }, index) =>
           this.resultSet(collector.rows.slice(row, starts[index + 1]?.row), fields, options),
         );
@@ -206,35 +199,28 @@ class MysqlConnection implements Connection {
    * Sends KILL on a connection outside the pool, which may be full. Behind a load balancer that connection may reach
    * another server, where the thread id is someone else's, so the server's identity is checked first.
    */
-  private async killFromOutside(): Promise<void> {
+  async killFromOutside(what: 'connection' | 'query'): Promise<void> {
     const { threadId } = this.driverConnection;
     const client = this.knex.client as Knex.Client;
     const outsider = ((await client.acquireRawConnection()) as Driver).promise();
     try {
       const [[found]] = (await outsider.query(`select ${IDENTITY} as identity`)) as unknown as [[{ identity: string }]];
-      if (found.identity === this.server.identity) await outsider.query(`kill ${threadId}`);
+      if (found.identity === this.server.identity) await outsider.query(`kill ${what} ${threadId}`);
     } finally {
       await outsider.end();
     }
   }
 }
 
-export async function attach(
-  driverConnection: Driver,
-  { zone, preparedStatements }: ConnectionSettings,
-  knex: Knex,
-): Promise<Connection> {
-  const connection = new MysqlConnection(driverConnection, zone, knex);
+export async function attach(driverConnection: Driver, settings: ConnectionSettings, knex: Knex): Promise<Connection> {
+  const connection = new MysqlConnection(driverConnection, settings, knex);
   const ask = askOn(connection);
-  const [found] = await ask(`select version() as version, ${IDENTITY} as identity, @@auto_increment_increment as step`);
-  connection.server = { identity: String(found?.identity), step: BigInt(String(found?.step)) };
-  const isMariaDb = /mariadb/i.test(String(found?.version));
-  // A proxy that routes statements by their first words would not see the transaction that a block begins.
-  connection.takesBlocks = isMariaDb && preparedStatements !== false;
+  const { isMariaDb } = await connection.identify();
   const [galera] = await ask("show variables like 'wsrep_on'");
   // On a Galera node, a read waits for what other nodes have committed.
-  const clustered = galera?.Value === 'ON' ? ['wsrep_sync_wait = 1'] : [];
-  await ask(`set ${[...PINNED, ...(isMariaDb ? PINNED_ON_MARIADB : PINNED_ON_MYSQL), ...clustered].join(', ')}`);
+  const clustered = galera?.Value === 'ON' && { wsrep_sync_wait: '1' };
+  const committing = { autocommit: '1', completion_type: "'NO_CHAIN'" };
+  await ask(`set names utf8mb4, ${assignments({ ...pinnedVariables(isMariaDb), ...committing, ...clustered })}`);
   await ask('set session transaction isolation level repeatable read');
   return connection;
 }

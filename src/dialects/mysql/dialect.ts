@@ -9,10 +9,11 @@ import { expressionSyntax } from './expressions.js';
 import { knexConfig } from './knex-config.js';
 import { readFault } from './read-fault.js';
 import { readSchema } from './read-schema.js';
+import { isInTransaction, readHome, savepointOn } from './savepoint.js';
 import { schemaVersion } from './schema-version.js';
 import { searchSyntax } from './search.js';
 import { statementSyntax } from './statements.js';
-import { valueSyntax } from './values.js';
+import { Literal, valueSyntax } from './values.js';
 
 const STATEMENT_LOG =
   'Every write will fail: the server has binlog_format=STATEMENT, which cannot log a transaction at READ COMMITTED. Set binlog_format to ROW or MIXED.';
@@ -39,16 +40,20 @@ export const mysql: Dialect = {
     read: ['start transaction read only'],
     // Without gap locks, racing inserts do not deadlock.
     write: ['set transaction isolation level read committed', 'start transaction'],
-    dryRunEnd: ['rollback'],
+    checkDeferred: [],
     pipelines: true,
     readCanWrite: false,
     survivesErrors: true,
     // A running transaction cannot be made read-only, so whatever was written is undone.
-    guard: { enter: ['savepoint guarded'], leave: ['rollback to savepoint guarded'] },
+    guard: (name) => ({ enter: [`savepoint ${name}`], leave: [`rollback to savepoint ${name}`] }),
   },
 
   knexConfig: (database, settings) => Promise.resolve(knexConfig(database, settings)),
   attach: (driver, settings, knex) => attach(driver as Driver, settings, knex),
+  readHome,
+  savepointOn,
+  isInTransaction,
+  bindingsOf: (values) => values.map((value) => (value instanceof Literal ? value.value : value)),
 
   async syntax(ask, zone) {
     const [server] = await ask('select version() as version, @@innodb_ft_min_token_size as shortestWord');

@@ -171,14 +171,11 @@ export function expressionSyntax(values: ValueSyntax, zone: Zone, isMariaDb: boo
       const { type } = subject;
       if (type.kind === 'json' || type.incomparable) return undefined;
       // The list may be empty when the statement runs. `in ()` is not valid SQL, so a subquery without rows is used.
-      const list = parameter(
-        (bindings) =>
-          new Literal(
-            read(bindings)
-              .map((value) => literalOf(value, type, zone))
-              .join(',') || 'select null from dual where false',
-          ),
-      );
+      const list = parameter((bindings) => {
+        const items = read(bindings);
+        const text = items.map((value) => literalOf(value, type, zone)).join(',');
+        return new Literal(text || 'select null from dual where false', items);
+      });
       return sql`${comparable(subject, 'equality')} in (${list})`;
     },
 
@@ -191,10 +188,8 @@ export function expressionSyntax(values: ValueSyntax, zone: Zone, isMariaDb: boo
         return sql`(${start()}${folded(unicode(subject))} like ${folded(sql`convert(${given} using utf8mb4)`)})`;
       const regex = parameter((bindings) => {
         const pattern = read(bindings);
-        return new Literal(
-          driver.escape(pattern === null ? null : `(?s${style === 'iregex' ? 'i' : '-i'})${pattern}`),
-          true,
-        );
+        const flagged = pattern === null ? null : `(?s${style === 'iregex' ? 'i' : '-i'})${pattern}`;
+        return new Literal(driver.escape(flagged), flagged, true);
       });
       return sql`${exact(unicode(subject))} regexp ${regex}`;
     },

@@ -10,7 +10,7 @@ import { chooseTls, isAboutTls, type Parameter, parametersIn, settleTls, type Tl
 /**
  * Makes the driver hand over dates, big numbers and JSON as text, so that nothing is rounded before a codec gets it.
  */
-const EXACT = {
+export const EXACT = {
   supportBigNumbers: true,
   bigNumberStrings: true,
   dateStrings: true,

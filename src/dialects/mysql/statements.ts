@@ -16,7 +16,7 @@ function valuesList(columns: readonly Column[], rows: readonly NewRow[], zone: Z
   const cell = (value: NewRow[number], { type, autoIncrement }: Column): string =>
     value === undefined && !autoIncrement ? 'default' : literalOf(value ?? null, type, zone);
   const tuple = (row: NewRow): string => columns.map((column, index) => cell(row[index], column)).join();
-  return sql`values ${parameter(() => new Literal(`(${rows.map(tuple).join('),(')})`))}`;
+  return sql`values ${parameter(() => new Literal(`(${rows.map(tuple).join('),(')})`, rows))}`;
 }
 
 export function statementSyntax(values: ValueSyntax, zone: Zone, isMariaDb: boolean): StatementSyntax {

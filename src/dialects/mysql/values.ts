@@ -13,6 +13,8 @@ import type { ValueSyntax } from '../syntax.js';
 export class Literal {
   constructor(
     readonly text: string,
+    /** What it was made from, for those who watch the statements. */
+    readonly value: unknown,
     readonly isRegex = false,
   ) {}
 }
@@ -113,10 +115,11 @@ function tupleText(value: Stored, type: ColumnType, zone: Zone): string | null {
 }
 
 export function valueSyntax(zone: Zone): ValueSyntax {
+  const literal = (value: Stored, type: ColumnType): Literal => new Literal(literalOf(value, type, zone), value);
   return {
     name: (identifier) => raw(`\`${identifier.replaceAll('`', '``')}\``),
     placeholder: () => '?',
-    value: (type, read) => parameter((bindings) => new Literal(literalOf(read(bindings), type, zone))),
+    value: (type, read) => parameter((bindings) => literal(read(bindings), type)),
 
     tuples(declaredTypes, read) {
       const types = declaredTypes.map(heldType);
@@ -147,7 +150,7 @@ export function valueSyntax(zone: Zone): ValueSyntax {
 
     namedValue(value, type = { kind: 'text' }) {
       const local = withoutOffset(value, type);
-      return parameter(() => new Literal(literalOf(local, type, zone)));
+      return parameter(() => literal(local, type));
     },
   };
 }

@@ -29,7 +29,7 @@ const NO_SUCH_STATEMENT = '26000';
  */
 const behindPooler = new WeakSet<ConnectionSettings>();
 
-class PostgresConnection implements Connection {
+export class PostgresConnection implements Connection {
   private toClose: string[] = [];
   private readonly names = new LRUCache<string, string>({
     max: KEPT_STATEMENTS,
@@ -159,21 +159,22 @@ function zoneSetting({ name, fixedOffset }: Zone): string {
   return fixedOffset === undefined ? name : `<${name.replace(':', '')}>${fixedOffset > 0 ? '-' : '+'}${name.slice(1)}`;
 }
 
+export const pinnedSettings = (zone: Zone): Record<string, string> => ({
+  // So that a default of now() in a column without a zone is in the gateway's zone too.
+  TimeZone: zoneSetting(zone),
+  DateStyle: 'ISO, MDY',
+  client_encoding: 'UTF8',
+  standard_conforming_strings: 'on',
+  bytea_output: 'hex',
+  extra_float_digits: '1',
+  array_nulls: 'on',
+  IntervalStyle: 'postgres',
+});
+
 export async function attach(client: Client, given: ConnectionSettings): Promise<Connection> {
   const { zone, preparedStatements = true } = given;
   const connection = new PostgresConnection(client, given);
-  // The session takes the gateway's time zone, so that a default of now() in a column without a zone is in that zone
-  // too.
-  const pinned = {
-    TimeZone: zoneSetting(zone),
-    DateStyle: 'ISO, MDY',
-    client_encoding: 'UTF8',
-    standard_conforming_strings: 'on',
-    bytea_output: 'hex',
-    extra_float_digits: '1',
-    array_nulls: 'on',
-    IntervalStyle: 'postgres',
-  };
+  const pinned = pinnedSettings(zone);
   // JIT compilation takes longer than nearly any document. Behind a pooler it stays on, as the setting would reach
   // other clients.
   const settings = Object.entries(preparedStatements ? { ...pinned, jit: 'off' } : pinned);

@@ -8,6 +8,7 @@ import { knexConfig } from './knex-config.js';
 import { readCollations } from './patterns.js';
 import { readFault } from './read-fault.js';
 import { readSchema } from './read-schema.js';
+import { readHome, savepointOn } from './savepoint.js';
 import { schemaVersion } from './schema-version.js';
 import { searchSyntax } from './search.js';
 import { statementSyntax } from './statements.js';
@@ -22,18 +23,22 @@ export const postgres: Dialect = {
   transaction: {
     read: ['begin isolation level repeatable read read only'],
     write: ['begin isolation level read committed'],
-    dryRunEnd: ['set constraints all immediate', 'rollback'],
+    checkDeferred: ['set constraints all immediate'],
     pipelines: true,
     commitsAlong: true,
     readCanWrite: false,
     survivesErrors: false,
-    guard: {
-      enter: ['savepoint guarded', 'set local transaction_read_only = on'],
-      leave: ['rollback to savepoint guarded'],
-    },
+    guard: (name) => ({
+      enter: [`savepoint ${name}`, 'set local transaction_read_only = on'],
+      leave: [`rollback to savepoint ${name}`],
+    }),
   },
   knexConfig: (database, settings) => Promise.resolve(knexConfig(database, settings)),
   attach: (client, settings) => attach(client as Client, settings),
+  readHome,
+  savepointOn,
+  // A failed transaction stays open, and a rollback to a savepoint mends it.
+  isInTransaction: () => Promise.resolve(true),
   syntax: async (ask) => ({
     ...valueSyntax,
     ...expressionSyntax(await readCollations(ask)),

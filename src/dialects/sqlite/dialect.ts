@@ -8,9 +8,10 @@ import { jsonSyntax } from './json-text.js';
 import { knexConfig, plainFileOf } from './knex-config.js';
 import { readFault } from './read-fault.js';
 import { readSchema } from './read-schema.js';
+import { readHome, savepointOn } from './savepoint.js';
 import { searchSyntax } from './search.js';
 import { statementSyntax } from './statements.js';
-import { valueSyntax } from './values.js';
+import { isBoundTuples, valueSyntax } from './values.js';
 
 export const sqlite: Dialect = {
   kind: 'sqlite',
@@ -29,14 +30,18 @@ export const sqlite: Dialect = {
     read: ['begin'],
     // Taking the write lock first means that nothing can change between finding rows and writing them.
     write: ['begin immediate'],
-    dryRunEnd: ['rollback'],
+    checkDeferred: [],
     readCanWrite: true,
     survivesErrors: true,
-    guard: { enter: ['pragma query_only = on'], leave: ['pragma query_only = off'] },
+    guard: () => ({ enter: ['pragma query_only = on'], leave: ['pragma query_only = off'] }),
   },
 
   knexConfig,
   attach: (database) => Promise.resolve(attach(database as Database)),
+  readHome,
+  savepointOn,
+  isInTransaction: (database) => Promise.resolve((database as Database).inTransaction),
+  bindingsOf: (values) => values.flat().map((value) => (isBoundTuples(value) ? value.rows : value)),
   asideOpener(config) {
     const file = plainFileOf(config);
     return file === undefined ? undefined : async () => (await import('./aside/connection.js')).openAside(file);

@@ -1,6 +1,6 @@
 import createKnex, { type Knex } from 'knex';
 import { EventEmitter } from 'node:events';
-import { endStreamsWith, markAsInTransaction } from '../dialects/driver-internals.js';
+import { endStreamsWith, markAsInTransaction } from '../../dialects/driver-internals.js';
 
 /** A statement as knex's events give it. */
 export interface LentQuery {
@@ -31,11 +31,12 @@ export function lendKnex(knex: Knex, connection: () => Promise<object>, ended?: 
     releaseConnection: () => Promise.resolve(),
     destroy: () => Promise.resolve(),
   });
-  markAsInTransaction(client);
   if (ended) endStreamsWith(client, ended);
   // Knex takes a client as a class to construct, and this one answers the client that is ready.
   const ReadyClient = function (): Knex.Client {
     return client;
   } as unknown as typeof Knex.Client;
-  return Object.assign(createKnex({ client: ReadyClient }), { isTransaction: true });
+  const lent = createKnex({ client: ReadyClient });
+  markAsInTransaction(lent);
+  return Object.assign(lent, { isTransaction: true, isCompleted: () => ended?.aborted === true });
 }
