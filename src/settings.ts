@@ -218,8 +218,10 @@ export interface JwtConfig {
 
 interface AuthConfig {
   readonly jwt?: JwtConfig;
-  /** Answers the caller, or nothing to go on to `jwt` and then `anon`. */
-  authenticate?(request: IncomingMessage): Awaitable<Partial<Caller> | null | undefined>;
+  /** Answers the caller, or nothing to go on to `jwt` and then `anon`. `webRequest` is there under `fetchHandler()`. */
+  authenticate?(
+    request: IncomingMessage & { readonly webRequest?: Request },
+  ): Awaitable<Partial<Caller> | null | undefined>;
 }
 
 export interface OperationEvent extends QueryContext {

@@ -348,6 +348,8 @@ export class Session {
     options: Partial<StatementOptions>,
     now: number,
   ): Promise<StatementResult> {
+    // A hook may have left a document running, whose savepoint this statement must not fall into.
+    while (this.guests?.isBusy) await this.guests.whenFree();
     const { deadline, turnMs } = this.defaults;
     const { rows = Infinity, bytes = Infinity, describe, onRow, building, afresh = this.defaults.afresh } = options;
     const { prelude } = this;

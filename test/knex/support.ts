@@ -14,7 +14,7 @@ export function knexConfigOf({ engine, url }: Scratch, driverSettings = {}): Kne
   return { client: CLIENTS[engine], connection: { ...address, ...driverSettings }, useNullAsDefault: true };
 }
 
-export interface App {
+interface App {
   db: Scratch;
   knex: Knex;
   gateway: Gateway;
@@ -25,7 +25,7 @@ export function useApp(engine: Engine, schema: string, config: Config = {}, driv
   const app = {} as App;
   beforeAll(async () => {
     app.db = await createScratch(engine, schema);
-    app.knex = createKnex({ ...knexConfigOf(app.db, driverSettings), pool: { min: 1, max: 1 } });
+    app.knex = createKnex({ ...knexConfigOf(app.db, driverSettings), pool: { min: 1, max: 1 }, log: { warn() {} } });
     app.gateway = await createGateway({ log: 'silent', ...config, database: app.knex });
   });
   afterAll(async () => {

@@ -27,7 +27,10 @@ const config = {
     sneak: { sql: 'delete from entry' },
     slow: { sql: SLOW },
   },
-  hooks: { afterCommit: ({ operations }) => void committed.push(...operations.flatMap(({ result }) => result ?? [])) },
+  hooks: {
+    afterCommit: ({ operations }) =>
+      void committed.push(...operations.flatMap(({ action, result }) => (action === 'add' ? result : []))),
+  },
   roles: {
     anon: { ...everything, debug: true },
     hasty: { ...everything, limits: { timeoutMs: 300, rowsReturned: 1e9, responseBytes: 1e9 } },
@@ -90,12 +93,12 @@ describe.each(ENGINES)("a document in the application's transaction on %s", (eng
 
   const bad = [{ id: 5 }, { id: 6, size: -1 }, { id: 7 }];
   test.each([
-    ['a duplicate', { ...add(5), 'again:entry': { add: { id: 1 } } }, {}, { code: 'conflict' }],
+    ['a duplicate', { ...add(5), again: { from: 'entry', add: { id: 1 } } }, {}, { code: 'conflict' }],
     ['a clash with the bin', add(5, 2), {}, { code: 'conflict', message: expect.stringContaining('in the bin') }],
     ['a check', { entry: { add: bad } }, {}, { code: 'invalid_value', path: expect.arrayContaining(['add', 1]) }],
     ['a misspelt column', { entry: { include: ['nome'] } }, {}, { code: 'unknown_column' }],
     ['a write in a query that only reads', { '@sneak': {} }, {}, { code: 'unsupported' }],
-    ['too long an answer', { ...add(5), 'all:entry': {} }, { role: 'frugal' }, { code: 'limit_exceeded' }],
+    ['too long an answer', { ...add(5), all: { from: 'entry' } }, { role: 'frugal' }, { code: 'limit_exceeded' }],
     ['a slow statement', { ...add(5), '@slow': {} }, { role: 'hasty' }, { code: 'timeout' }],
     ['a function that never answers', { ...add(5), '@work': {} }, { role: 'hasty' }, { code: 'timeout' }],
   ])('after %s, the transaction goes on without the document', async (_, document, options, error) => {
@@ -148,7 +151,7 @@ describe.each(ENGINES)("a document in the application's transaction on %s", (eng
     await app.knex.transaction(async (trx) => {
       const inside = new Promise<void>((resolve) => (started = resolve));
       meanwhile = await Promise.allSettled([
-        run({ ...add(1), '@work': {}, 'again:entry': { add: { id: 1 } } }, trx),
+        run({ ...add(1), '@work': {}, again: { from: 'entry', add: { id: 1 } } }, trx),
         run(add(2), trx),
         run({ entry: {} }, trx),
         inside.then(() => trx('entry').insert({ id: 3 })),
@@ -163,7 +166,7 @@ describe.each(ENGINES)("a document in the application's transaction on %s", (eng
     const trx = await app.knex.transaction();
     await trx('entry').insert({ id: 1 });
     const inside = new Promise<void>((resolve) => (work = () => (resolve(), sleep(50))));
-    const refusals = [{ ...add(2), '@work': {}, 'more:entry': { add: { id: 3 } } }, add(4)].map((document) =>
+    const refusals = [{ ...add(2), '@work': {}, more: { from: 'entry', add: { id: 3 } } }, add(4)].map((document) =>
       refusalOf(run(document, trx)),
     );
     await inside;
@@ -216,24 +219,25 @@ describe.each(ENGINES)("a document in the application's transaction on %s", (eng
       if (depth++) return 'inner';
       return [await run({ '@look': {} }, lent), (await refusalOf(run(add(1), lent))).code];
     };
-    expect(await run({ ...add(2), '@look': {}, 'more:entry': { add: { id: 3 } } }, undefined)).toMatchObject({
+    expect(await run({ ...add(2), '@look': {}, more: { from: 'entry', add: { id: 3 } } }, undefined)).toMatchObject({
       look: [{ look: 'inner' }, 'unsupported'],
     });
     expect(await stored()).toEqual([2, 3]);
   });
 
-  test('a document that a function did not wait for is undone whole', async () => {
+  test.each([
+    ['is undone whole if the outer one ends first', { ...add(3), '@work': {} }, [3]],
+    ['ends before the outer one goes on', { '@work': {}, ...add(3) }, [1, 2, 3]],
+  ])('a document that a function did not wait for %s', async (_, outer, ids) => {
     let forgotten;
     work = (lent) =>
       new Promise<void>((resolve) => {
         work = () => (resolve(), sleep(50));
-        forgotten = refusalOf(run({ ...add(1), '@work': {}, 'more:entry': { add: { id: 2 } } }, lent));
+        forgotten = run({ ...add(1), '@work': {}, more: { from: 'entry', add: { id: 2 } } }, lent).catch(() => null);
       });
-    await run({ '@work': {}, ...add(3) }, undefined).catch(() => undefined);
+    await run(outer, undefined);
     await forgotten;
-    const ids = await stored();
-    expect(ids.filter((id) => id < 3)).toEqual([]);
-    expect(committed).toEqual(ids);
+    expect([await stored(), committed]).toEqual([ids, ids]);
   });
 
   test('what is no transaction on this database is refused', async () => {
@@ -266,8 +270,8 @@ describe.each(ENGINES)("a document in the application's transaction on %s", (eng
     const trx = await app.knex.transaction();
     await trx('entry').insert({ id: 1 });
     const gateway = await createGateway({ ...config, database: trx });
-    work = async (lent) => (await gateway.execute(add(3)), idsIn(lent));
-    expect(await gateway.execute({ ...add(2), '@work': {} })).toEqual({ entry: [2], work: [1, 2, 3] });
+    work = async (lent) => (await gateway.execute(add(3)), (await idsIn(lent)).join());
+    expect(await gateway.execute({ ...add(2), '@work': {} })).toEqual({ entry: [2], work: '1,2,3' });
     expect((await refusalOf(gateway.execute(add(4, 1)))).code).toBe('conflict');
     await gateway.reload();
     expect([await idsIn(trx), await stored(), committed]).toEqual([[1, 2, 3], [], []]);

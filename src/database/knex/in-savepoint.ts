@@ -72,7 +72,6 @@ class SavepointRun<T> implements Guest {
   private async join(): Promise<T> {
     const { pool, knex, outer, transaction } = this;
     this.checkWanted();
-    if (transaction.mode === 'write' || transaction.mode === 'dryRun') this.lender?.checkMayWrite();
     const asked = performance.now();
     const driverConnection = (await clientOf(knex).acquireConnection()) as object;
     // The listeners of a transaction's instance cannot be counted from here, so its events are always emitted.
@@ -82,6 +81,7 @@ class SavepointRun<T> implements Guest {
     return outer.host(this, driverConnection, async () => {
       this.checkWanted();
       if (outer.lost) throw outer.lost;
+      if (transaction.mode === 'write' || transaction.mode === 'dryRun') this.lender?.checkMayWrite();
       transaction.usage.waitMs += performance.now() - asked;
       const savepoint = pool.savepointOn({ name: this.name, driverConnection, knex, watched });
       try {

@@ -54,6 +54,10 @@ export class OuterTransaction {
     return byRoot.get(root);
   }
 
+  get isBusy(): boolean {
+    return this.turns > 0;
+  }
+
   /** The guest whose hook or query function is calling, if one is. */
   get callingGuest(): Guest | undefined {
     return this.guest && callers.getStore()?.includes(this.guest) ? this.guest : undefined;
@@ -75,8 +79,12 @@ export class OuterTransaction {
   }
 
   /** For when the transaction has ended. Resolves once no document is using its connection. */
-  async vacate(): Promise<void> {
+  vacate(): Promise<void> {
     this.guest?.leaveIfEnded();
+    return this.whenFree();
+  }
+
+  async whenFree(): Promise<void> {
     await this.lastTurn;
   }
 

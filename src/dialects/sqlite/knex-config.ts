@@ -7,16 +7,15 @@ import { quoted, SetupError } from '../../errors.js';
 type AfterCreate = (connection: Database, done: (error: unknown, connection?: Database) => void) => void;
 
 const IN_MEMORY = ':memory:';
+const NO_URL = "A server's URL starts with postgres:// or mysql://.";
 
 /** Returns the file's path, and throws if there is no such file, since opening it would create an empty database. */
-function existingFile(database: string): string {
+function existingFile(database: string, hint: string): string {
   const filename = database.replace(/^sqlite:(\/\/)?/i, '');
   if (statSync(filename, { throwIfNoEntry: false })?.isFile()) return resolve(filename);
   // The name may be a mistyped URL with a password, which must not be printed.
   const name = /[@=]/.test(filename) ? 'of that name' : quoted(filename);
-  throw new SetupError(`There is no SQLite file ${name}. A server's URL starts with postgres:// or mysql://.`, [
-    'database',
-  ]);
+  throw new SetupError(`There is no SQLite file ${name}. ${hint}`, ['database']);
 }
 
 // The driver is synchronous, so waiting for another process's lock blocks the event loop. The wait is kept short, and
@@ -40,12 +39,13 @@ async function connectionOf({ connection }: Knex.Config): Promise<Knex.BetterSql
       'database',
     ]);
   }
-  return { ...given, filename: existingFile(filename) };
+  return { ...given, filename: existingFile(filename, 'Run its migrations first.') };
 }
 
 export async function knexConfig(database: string | Knex.Config): Promise<Knex.Config> {
   const given = typeof database === 'string' ? { client: 'better-sqlite3', useNullAsDefault: true } : database;
-  const connection = typeof database === 'string' ? { filename: existingFile(database) } : await connectionOf(database);
+  const connection =
+    typeof database === 'string' ? { filename: existingFile(database, NO_URL) } : await connectionOf(database);
   await import('better-sqlite3').catch((cause: unknown) => {
     throw new SetupError('SQLite needs the optional package better-sqlite3: run "npm install better-sqlite3@12".', [], {
       cause,
