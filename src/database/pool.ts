@@ -100,7 +100,7 @@ export class Pool {
     }
     if (application && dialect.isEmbedded) return new Pool(application, dialect, settings, queue, application);
     const config = await dialect.knexConfig(sourceOf(database, dialect, settings), settings);
-    const size = dialect.isEmbedded ? { min: 1, max: 1 } : { min: 0, max };
+    const size = { min: 0, max: dialect.isEmbedded ? 1 : max };
     const isValid = config.pool?.validate ?? (() => true);
     const validate = (pooled: object): boolean | Promise<boolean> => opened.mayUse(pooled) && isValid(pooled);
     const pool = { ...config.pool, ...size, validate, acquireTimeoutMillis: waitMs };
