@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { createGateway } from '../../src/index.js';
 import { createScratch, type Scratch } from '../support/databases.js';
 import { describeOn, describeOnce, ENGINES } from '../support/engines.js';
-import { knexConfigOf } from './support.js';
+import { knexConfigOf } from '../support/knex.js';
 
 const SCHEMA =
   'create table note (id {id}, big_number bigint); insert into note (big_number) values (9007199254740993)';

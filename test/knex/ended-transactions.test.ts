@@ -2,7 +2,8 @@
 import { beforeEach, describe, expect, test } from '@jest/globals';
 import createKnex from 'knex';
 import { describeOn, ENGINES } from '../support/engines.js';
-import { knexConfigOf, refusalOf, useApp } from './support.js';
+import { knexConfigOf } from '../support/knex.js';
+import { refusalOf, useApp } from './support.js';
 
 const SCHEMA = 'create table entry (id int primary key, size int)';
 

@@ -2,17 +2,7 @@ import { afterAll, beforeAll } from '@jest/globals';
 import createKnex, { type Knex } from 'knex';
 import { type Config, type CosmicError, createGateway, type Gateway } from '../../src/index.js';
 import { createScratch, type Engine, type Scratch } from '../support/databases.js';
-
-const CLIENTS = { postgres: 'pg', mysql: 'mysql2', sqlite: 'better-sqlite3' };
-
-export function knexConfigOf({ engine, url }: Scratch, driverSettings = {}): Knex.Config {
-  const address = {
-    postgres: { connectionString: url },
-    mysql: { uri: url },
-    sqlite: { filename: url.slice('sqlite:'.length) },
-  }[engine];
-  return { client: CLIENTS[engine], connection: { ...address, ...driverSettings }, useNullAsDefault: true };
-}
+import { knexConfigOf } from '../support/knex.js';
 
 interface App {
   db: Scratch;

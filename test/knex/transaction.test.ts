@@ -4,7 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createGateway } from '../../src/index.js';
 import { createScratch } from '../support/databases.js';
 import { ENGINES } from '../support/engines.js';
-import { knexConfigOf, refusalOf, useApp } from './support.js';
+import { knexConfigOf } from '../support/knex.js';
+import { refusalOf, useApp } from './support.js';
 
 const SCHEMA = `
   create table entry (id int primary key, size int check (size > 0), body text, deleted_at {datetime});

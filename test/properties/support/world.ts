@@ -1,5 +1,7 @@
 import { afterAll, beforeAll } from '@jest/globals';
+import createKnex, { type Knex } from 'knex';
 import type { CosmicError } from '../../../src/errors.js';
+import { writeJson } from '../../../src/language/json-value.js';
 import { fromJavaScript } from '../../../src/language/json/from-javascript.js';
 import { readJson } from '../../../src/language/json/read-json.js';
 import { openPipeline } from '../../../src/open-pipeline.js';
@@ -8,6 +10,7 @@ import type { Overrides } from '../../../src/service/start.js';
 import type { Caller, Config } from '../../../src/settings.js';
 import { createScratch, type Scratch } from '../../support/databases.js';
 import { ENGINES } from '../../support/engines.js';
+import { knexConfigOf } from '../../support/knex.js';
 import { refused } from './compare.js';
 import { configOf } from './config.js';
 import { type Column, type Data, referencesOf, type Schema, YEAR_ONE } from './schema.js';
@@ -51,6 +54,9 @@ function parse(text: string | null, { kind, held }: Column): unknown {
 /** With these, a handful of rows reaches the shapes that are meant for many. */
 const SMALL_SIZES = { fewRows: 2, mostUnited: 4 };
 
+/** One document in seven runs in an application's transaction. Its length decides, so a failure comes again. */
+const goesInTransaction = (document: unknown) => writeJson(document).length % 7 === 0;
+
 interface WorldOptions {
   search?: boolean;
   /** Adds a second MySQL world, whose gateway has these features switched off. */
@@ -61,6 +67,7 @@ interface WorldOptions {
 export class World {
   schema: Schema = {};
   pipeline?: Pipeline;
+  private application?: Knex;
   private loaded!: { data: Data; inserts: Record<string, string>; prints: Record<string, string> };
 
   constructor(
@@ -154,11 +161,24 @@ export class World {
     return { state, changed: changed.length > 0 };
   }
 
+  /** The transaction is committed whatever happens, so a refused document has to undo itself. */
+  private async runInTransaction(document: unknown, caller: Caller) {
+    this.application ??= createKnex(knexConfigOf(this.db));
+    const transaction = await this.application.transaction();
+    return this.pipeline!.run(document, { caller, transaction }).finally(async () => {
+      await transaction.raw('select 1');
+      await transaction.commit();
+      await transaction.executionPromise;
+    });
+  }
+
   /** A string is sent as JSON text. */
   async attempt(document: unknown, caller: Caller = { role: 'anon', claims: {} }): Promise<Outcome> {
     try {
       const parsed = typeof document === 'string' ? readJson(document) : fromJavaScript(document, 64);
-      const { json } = await this.pipeline!.run(parsed, { caller });
+      const { json } = await (goesInTransaction(parsed)
+        ? this.runInTransaction(parsed, caller)
+        : this.pipeline!.run(parsed, { caller }));
       return { answer: JSON.parse(zeroDatesAsYearOne(json)) };
     } catch (error) {
       return { error: error as CosmicError };
@@ -173,6 +193,7 @@ export class World {
 
   async close() {
     await this.pipeline?.close();
+    await this.application?.destroy();
     await this.db.drop();
   }
 }
