@@ -6,8 +6,6 @@ import type { Pool } from './pool.js';
 import { DatabaseError, Session } from './session.js';
 import { callerHasGone, newUsage, Race, timedOut, type Transaction } from './transaction.js';
 
-export { Race, type Transaction };
-
 const MOST_RECONNECTS = 2;
 const LONGEST_PAUSE_MS = 100;
 

@@ -76,7 +76,10 @@ export function holdStatements(client: Knex.Client, hold: (statement: HeldStatem
   const holding = (method: keyof Senders): Send =>
     function (connection, query, ...rest) {
       const send = (): Promise<unknown> => inherited[method].call(this, connection, query, ...rest);
-      return hold({ sql: query.sql, connection, isStream: method === '_stream', send, skip: () => query });
+      const held = hold({ sql: query.sql, connection, isStream: method === '_stream', send, skip: () => query });
+      // Knex does not tell a stream that it was never started.
+      if (method === '_stream') held.catch((error: Error) => (rest[0] as Writable).destroy(error));
+      return held;
     };
   const senders = { _query: holding('_query'), _stream: holding('_stream') };
   holders.add(senders._query);

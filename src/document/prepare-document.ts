@@ -1,6 +1,6 @@
 // All that is decided before a connection is taken: the role, the plan of each key, and the kind of transaction.
 import { cannotFailLater } from '../actions/add.js';
-import type { Transaction } from '../database/transact.js';
+import type { Transaction } from '../database/transaction.js';
 import { CosmicError } from '../errors.js';
 import type { Debug, Document } from '../language/document.js';
 import type { RunOptions } from '../pipeline.js';

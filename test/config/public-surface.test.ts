@@ -66,7 +66,7 @@ test('the members of a gateway, a client and their errors', async () => {
     }),
   ).toEqual(
     words({
-      gateway: 'router execute reload metrics close',
+      gateway: 'router fetchHandler execute reload metrics close',
       client: 'query subscribe describe',
       errorBody: 'code message path hint details',
       error: 'name code status path hint details',
@@ -138,21 +138,23 @@ test('metrics', async () => {
 });
 
 test('commands and flags', () => {
+  const DATABASE = '--database --knexfile --env';
   const flagsOf = (command: Command, path: string[]): [string, unknown][] =>
     command.commands.length
       ? command.commands.flatMap((inner) => flagsOf(inner, [...path, inner.name()]))
       : [[path.join(' '), command.options.map((option) => option.long).sort()]];
   expect(Object.fromEntries(flagsOf(program, []))).toEqual(
     words({
-      serve: '--database --config --port --host --open --workers',
-      init: '--database --print',
-      demo: '--port',
-      query: '--database --config --role --claims',
-      'trash enable': '--database --config --print',
-      'trash purge': '--database --config --older-than --dry-run',
-      'idempotency enable': '--database --config --print',
-      types: '--database --config --role --out',
-      schema: '--database --config --role --format --out',
+      serve: `${DATABASE} --config --port --host --open --workers --cors`,
+      init: `${DATABASE} --print`,
+      demo: '--port --cors',
+      query: `${DATABASE} --config --role --claims`,
+      mcp: `${DATABASE} --config --role --claims --allow-writes --allow-remove --answer-bytes`,
+      'trash enable': `${DATABASE} --config --print --migration`,
+      'trash purge': `${DATABASE} --config --older-than --dry-run`,
+      'idempotency enable': `${DATABASE} --config --print --migration`,
+      types: `${DATABASE} --config --role --out`,
+      schema: `${DATABASE} --config --role --format --out`,
       token: '--config --role --claims --sub --expires',
     }),
   );

@@ -8,7 +8,17 @@ import { type AddressInfo, connect } from 'node:net';
 import { createServer, connect as startTls } from 'node:tls';
 import pg from 'pg';
 import { lendKnex } from '../../src/database/knex/lend-knex.js';
-import { cancelKeyOf, failCopy, isIdle, tlsOf, withTlsHost } from '../../src/dialects/driver-internals.js';
+import {
+  cancelKeyOf,
+  failCopy,
+  hasRolledBack,
+  holdStatements,
+  identifiersOf,
+  isIdle,
+  overlayOptions,
+  tlsOf,
+  withTlsHost,
+} from '../../src/dialects/driver-internals.js';
 import { createScratch, type Scratch } from '../support/databases.js';
 import { describeOn, ENGINES } from '../support/engines.js';
 
@@ -81,6 +91,59 @@ describe.each(ENGINES)('knex on %s', (engine) => {
     await knex.client.releaseConnection(connection);
     expect(heard).toBe(refusal);
   });
+
+  test("a savepoint's parentTransaction is the outer transaction's transactor", async () => {
+    await statementsOf((lent) => lent.transaction(async (inner) => expect(inner.parentTransaction).toBe(lent)));
+  });
+
+  test('_query sends every statement of a transaction and its savepoints, and tells a rollback', async () => {
+    const sent: [string, boolean][] = [];
+    await knex.transaction(async (outer) => {
+      for (let twice = 0; twice < 2; twice++)
+        holdStatements(outer.client, async ({ sql, send }) => {
+          const result = await send();
+          sent.push([sql.split(/\W/)[0].toLowerCase(), hasRolledBack(result)]);
+          return result;
+        });
+      await outer.transaction((inner) => inner('entry'));
+      await outer('missing').catch(() => undefined);
+    });
+    expect(sent).toEqual([
+      ['savepoint', false],
+      ['select', false],
+      ['release', false],
+      ['commit', engine === 'postgres'],
+    ]);
+  });
+
+  test('_stream starts a stream, which hears of a refusal', async () => {
+    const refusal = new Error('held');
+    await knex.transaction(async (outer) => {
+      holdStatements(outer.client, ({ isStream, send }) => (isStream ? Promise.reject(refusal) : send()));
+      expect(await once(outer('entry').stream(), 'error')).toEqual([refusal]);
+    });
+  });
+
+  test("a connection has the identifiers that knex's events give", async () => {
+    await knex.transaction(async (outer) => {
+      const [[event]] = await Promise.all([once(outer, 'query'), outer('entry')]);
+      const { __knexUid, __knexTxId, __knexQueryUid } = event;
+      expect([__knexUid, __knexTxId, __knexQueryUid]).not.toContain(undefined);
+      const connection = await outer.client.acquireConnection();
+      expect(identifiersOf(connection, __knexQueryUid)).toEqual({ __knexUid, __knexTxId, __knexQueryUid });
+    });
+  });
+
+  if (engine === 'mysql')
+    test("mysql2 reads its connection's config for each query", async () => {
+      await knex.transaction(async (outer) => {
+        const day = async () => (await outer.raw("select date '2026-03-04' as day"))[0][0].day;
+        const restore = overlayOptions(await outer.client.acquireConnection(), { dateStrings: true });
+        expect(await day()).toBe('2026-03-04');
+        restore();
+        expect(typeof (await day())).toBe('object');
+      });
+    });
 });
 
 const HANDLERS = {

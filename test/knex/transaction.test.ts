@@ -127,6 +127,15 @@ describe.each(ENGINES)("a document in the application's transaction on %s", (eng
     expect([await stored(), committed]).toEqual([[1, 3], []]);
   });
 
+  // On PostgreSQL a stream needs a package of its own.
+  if (engine !== 'postgres')
+    test("the application's streams work after a document", async () => {
+      await app.knex.transaction(async (trx) => {
+        await run(add(1, 2), trx);
+        expect(await trx('entry').select('id').orderBy('id').stream().toArray()).toEqual([{ id: 1 }, { id: 2 }]);
+      });
+    });
+
   test('an idempotency key goes with the transaction', async () => {
     const once = (trx) => run(add(1), trx, { idempotencyKey: 'once' });
     await app.knex.transaction((trx) => once(trx).then(() => trx.rollback()));

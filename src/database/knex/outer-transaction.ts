@@ -103,7 +103,7 @@ export class OuterTransaction {
       if (!this.guest?.leaveIfEnded() && this.callingGuest) return this.send(statement);
     }
     if (!statement.isStream) return this.inTurn(() => this.send(statement));
-    // A stream's turn ends as it starts, since its reader may well run documents.
+    // A stream's turn ends as it starts, since on SQLite it then sends a statement of its own.
     const [streaming] = await this.inTurn(() => Promise.resolve([this.send(statement)]));
     return streaming;
   }
