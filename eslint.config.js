@@ -77,9 +77,9 @@ export default defineConfig(
     ),
   },
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
-  // This example is a CommonJS project.
+  // These are CommonJS projects.
   {
-    files: ['examples/knex-app/**/*.js'],
+    files: ['examples/knex-app/**/*.js', 'test/package/projects/{commonjs/*.js,*/*.cjs}'],
     languageOptions: { sourceType: 'commonjs' },
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },

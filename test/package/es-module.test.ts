@@ -1,0 +1,48 @@
+import { beforeAll, describe, expect, test } from '@jest/globals';
+import { renameSync } from 'node:fs';
+import { post } from '../cli/command.js';
+import { describeOn, ENGINES } from '../support/engines.js';
+import { testCommands } from './commands.js';
+import { Project, withDatabase } from './project.js';
+
+// Nothing but the tarball is installed here.
+const project = new Project('test/package/projects/common', 'test/package/projects/es-module');
+beforeAll(() => project.install());
+
+const FIRST = { task: { include: ['name'], where: { id: 1 } } };
+const ANSWER = { task: [{ name: 'first' }] };
+
+describe.each(ENGINES)('an ES module project on %s', (engine) => {
+  test('takes the tour', () =>
+    withDatabase(engine, async ({ url }) => {
+      const { stdout, stderr } = await project.run('node', ['main.js'], { DATABASE_URL: url });
+      expect(stdout).toContain('The tour is over.');
+      expect(stderr).toBe('');
+    }));
+
+  testCommands(project, engine, { knexfile: 'knexfile.js', knex: ['knex'] });
+});
+
+test('the demo runs, with its studio', () =>
+  project.serve(['demo'], async (url) => {
+    expect(await post(url, { '@taskCount': {} })).toEqual({ taskCount: { count: 54 } });
+    expect(await (await fetch(`${url}/studio`)).text()).toContain('<script');
+  }));
+
+describe('without the SQLite driver', () => {
+  const [driver, away] = ['node_modules/better-sqlite3', 'driver'].map((path) => project.path(path));
+  beforeAll(() => renameSync(driver, away));
+
+  test('the demo says what to install', async () => {
+    await expect(project.run('cosmicql', ['demo', '--port', '0'])).rejects.toThrow('npm install better-sqlite3');
+  });
+
+  describeOn(['postgres', 'mysql'], '%s', (engine) => {
+    test('is served by workers', () =>
+      withDatabase(engine, (scratch) =>
+        project.serve(['serve', '--database', scratch.url, '--workers', '2'], async (url) => {
+          expect(await post(url, FIRST)).toEqual(ANSWER);
+        }),
+      ));
+  });
+});
