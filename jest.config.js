@@ -7,6 +7,7 @@ export default {
   extensionsToTreatAsEsm: ['.ts'],
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023' } }] },
+  setupFiles: ['<rootDir>/scripts/optimise-later.js'],
   globalTeardown: '<rootDir>/test/support/report-databases.js',
   // Jest would leave one core idle, which on two cores doubles the time. The cap bounds memory and connections.
   maxWorkers: Math.min(availableParallelism(), 8),
