@@ -132,9 +132,14 @@ export class Session {
     return !this.pool.dialect.isEmbedded || this.isAside;
   }
 
+  /** Whether it runs in a transaction of the application's. */
+  get isInSavepoint(): boolean {
+    return this.savepoint !== undefined;
+  }
+
   /** Whether the database would allow a write, though the document only reads. */
   get readCanWrite(): boolean {
-    return this.savepoint !== undefined || this.pool.dialect.transaction.readCanWrite;
+    return this.isInSavepoint || this.pool.dialect.transaction.readCanWrite;
   }
 
   /** Whether its statements run in another process. */

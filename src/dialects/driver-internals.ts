@@ -86,6 +86,11 @@ export function holdStatements(client: Knex.Client, hold: (statement: HeldStatem
   overrideWithSavepoints(client, senders);
 }
 
+/** Before 3.1, knex has no `parentTransaction`, and only the code of `commit` shows that it releases a savepoint. */
+export function isSavepoint(transaction: Knex.Transaction): boolean {
+  return String(Reflect.get(transaction, 'commit')).includes('.release(');
+}
+
 /** For what a held statement resolves to. PostgreSQL answers the COMMIT of a failed transaction so, with no error. */
 export function hasRolledBack(result: unknown): boolean {
   return (result as { response?: { command?: unknown } } | undefined)?.response?.command === 'ROLLBACK';

@@ -159,7 +159,7 @@ export interface StatementSyntax {
   /** `value in (select)`, for a database that may read a whole table to join it with a list that is known to be short. */
   inShortList?(value: Sql, select: Sql): Sql;
   /** An EXISTS that the database tests for each outer row, for one that would otherwise turn it into a join. */
-  existsRowByRow?(select: Sql): Sql;
+  existsRowByRow?(select: Sql, lock: Sql): Sql;
   /** An index hint to put after a table's alias when its rows are looked up by primary key. */
   keyHint?(table: Table): Sql;
   /** SQL to put before the first table of a correlated subquery. */
@@ -167,6 +167,8 @@ export interface StatementSyntax {
   /** An ORDER BY item whose nulls go to the other end than the database's default. */
   sortWithNulls(value: Sql, key: SortKey): Sql;
   lock(alias: Sql, strength: LockStrength): Sql;
+  /** For a database whose writes see rows that are newer than its snapshot: what makes a SELECT see them too. */
+  readonly latestRows?: Sql;
   /** A condition that mentions these columns and is always true, but aborts the statement once its time is up. */
   watchdog?(columns: readonly Sql[]): Sql;
   /** The most values and bytes that one write statement may carry. */

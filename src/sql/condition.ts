@@ -1,5 +1,5 @@
 import { columnBySqlName } from '../catalog/catalog.js';
-import { choose, either, joined, raw, type Sql, sql } from '../dialects/fragment.js';
+import { choose, either, joined, NOTHING, raw, type Sql, sql } from '../dialects/fragment.js';
 import type { FromBindings, LossyRead, Subject, Tuple, Typed } from '../dialects/syntax.js';
 import { type Condition, type Expression, isNullable, or, type WordsInput } from '../plan/query.js';
 import { unsupported } from '../plan/refusals.js';
@@ -244,7 +244,8 @@ export function conditionSql(rendering: Rendering, condition: Condition): Sql {
       });
     case 'exists': {
       const select = sql`select 1 ${rowsSql(rendering, condition.rows)}`;
-      return (condition.rowByRow && syntax.existsRowByRow?.(select)) || sql`exists (${select})`;
+      const lock = rendering.latestRows ?? NOTHING;
+      return (condition.rowByRow && syntax.existsRowByRow?.(select, lock)) || sql`exists (${select}${lock})`;
     }
     case 'byProbe':
       return choose(

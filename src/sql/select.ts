@@ -34,6 +34,8 @@ export interface Rendering {
   readonly keysFrom?: Sql;
   /** Whether the statement runs in a process that can be ended, and so need not look at the clock itself. */
   readonly isUnwatched?: boolean;
+  /** The syntax's own, where it is to end each query and subquery that has no other lock. */
+  readonly latestRows?: Sql;
 }
 
 function keyValue(syntax: Syntax, { name, type }: Expression & { kind: 'field' }, index: number): Sql {
@@ -62,7 +64,9 @@ export function sourceSql(rendering: Rendering, source: Source): Sql {
       return sql`${raw(source.lateral ? 'lateral ' : '')}(${selectSql(rendering, source.select)}) ${alias}`;
     case 'union':
       return sql`(${joined(
-        source.selects.map((select) => selectSql(rendering, select)),
+        source.selects.map((select) =>
+          rendering.latestRows ? sql`(${selectSql(rendering, select)})` : selectSql(rendering, select),
+        ),
         ' union all ',
       )}) ${alias}`;
     case 'eachKey': {
@@ -76,7 +80,8 @@ export function sourceSql(rendering: Rendering, source: Source): Sql {
     }
     case 'recursive': {
       const [anchor, step, select] = [source.anchor, source.step, source.select].map((part) =>
-        selectSql(rendering, part),
+        // The parts of a recursive query take no lock.
+        selectSql({ ...rendering, latestRows: undefined }, part),
       ) as [Sql, Sql, Sql];
       return sql`(with recursive ${raw(source.name)} as (${anchor} union all ${step}) ${select}) ${alias}`;
     }
@@ -185,7 +190,7 @@ export function selectSql(rendering: Rendering, select: Select, isOutermost = fa
       orderSql(rendering, select.order ?? []),
       limitSql(rendering, select),
       offset ? sql` offset ${expressionSql(rendering, offset)}` : NOTHING,
-      lock ? syntax.lock(raw(lock.alias), lock.strength) : NOTHING,
+      lock ? syntax.lock(raw(lock.alias), lock.strength) : (rendering.latestRows ?? NOTHING),
     ],
     '',
   );
@@ -193,10 +198,14 @@ export function selectSql(rendering: Rendering, select: Select, isOutermost = fa
 
 /** Caches each query's SQL. An entry is garbage-collected with its query, when the plan leaves the plan cache. */
 type Statements = WeakMap<Select, (bindings: Bindings) => Statement>;
-const [watched, unwatched]: [Statements, Statements] = [new WeakMap(), new WeakMap()];
+const CACHES: Record<'usual' | 'unwatched' | 'latest', Statements> = {
+  usual: new WeakMap(),
+  unwatched: new WeakMap(),
+  latest: new WeakMap(),
+};
 
 export function statementOf(rendering: Rendering, select: Select, bindings: Bindings): Statement {
-  const statements = rendering.isUnwatched ? unwatched : watched;
+  const statements = CACHES[rendering.isUnwatched ? 'unwatched' : rendering.latestRows ? 'latest' : 'usual'];
   let statementFor = statements.get(select);
   if (!statementFor) {
     statementFor = compileForReuse(() => selectSql(rendering, select, true), rendering.syntax.placeholder);

@@ -15,6 +15,7 @@ import {
   holdStatements,
   identifiersOf,
   isIdle,
+  isSavepoint,
   overlayOptions,
   tlsOf,
   withTlsHost,
@@ -94,6 +95,11 @@ describe.each(ENGINES)('knex on %s', (engine) => {
 
   test("a savepoint's parentTransaction is the outer transaction's transactor", async () => {
     await statementsOf((lent) => lent.transaction(async (inner) => expect(inner.parentTransaction).toBe(lent)));
+  });
+
+  test("the code of a transaction's commit tells a savepoint", async () => {
+    const both = await knex.transaction((outer) => outer.transaction(async (inner) => [outer, inner].map(isSavepoint)));
+    expect(both).toEqual([false, true]);
   });
 
   test('_query sends every statement of a transaction and its savepoints, and tells a rollback', async () => {

@@ -89,6 +89,23 @@ describeOn(['postgres', 'mysql'], 'a transaction that meets trouble on %s', (eng
     expect([await stored(), commits]).toEqual([[2], 1]);
   });
 
+  test('a write answers the rows that it has found, though they are newer than the first read', async () => {
+    await app.db.run('insert into entry values (1, 0)');
+    await app.knex.transaction(async (trx) => {
+      await trx('entry');
+      await app.db.run('update entry set size = 1; insert into entry values (2, 1), (3, 1)');
+      const answer = await run(
+        {
+          same: { from: 'entry', fix: [1, 2].map((id) => ({ id, size: 1 })), returning: {} },
+          gone: { from: 'entry', remove: [3], returning: {} },
+        },
+        trx,
+      );
+      const rows = (...ids: number[]) => ids.map((id) => ({ id, size: 1 }));
+      expect(answer).toEqual({ same: rows(1, 2), gone: rows(3) });
+    });
+  });
+
   test('one that is read-only takes reads, and refuses writes', async () => {
     await app.knex.transaction(
       async (trx) => {
@@ -105,6 +122,22 @@ describeOn(['postgres', 'mysql'], 'a transaction that meets trouble on %s', (eng
       const slow = trx.raw(engine === 'postgres' ? 'select pg_sleep(30)' : 'select sleep(30)');
       await expect(slow.timeout(50, { cancel: true })).rejects.toThrow(/timeout of 50ms exceeded when running/);
       await trx.rollback();
+    });
+  });
+});
+
+describeOn(['postgres', 'mysql'], 'a row rule on %s', (engine) => {
+  const member = 'create table member (id int primary key, entry_id int, foreign key (entry_id) references entry (id))';
+  const entry = { read: true, fix: { where: { $some: { member: { id: 7 } } } } };
+  const app = useApp(engine, `${SCHEMA}; ${member}`, { roles: { anon: { tables: { entry } } } });
+
+  test("of a write sees what was committed after the transaction's first read", async () => {
+    await app.db.run('insert into entry values (1, 0), (2, 0); insert into member values (7, 1)');
+    await app.knex.transaction(async (transaction) => {
+      await transaction('member');
+      await app.db.run('update member set entry_id = 2');
+      const document = { entry: { fix: { size: 1 }, where: { size: 0 } } };
+      expect(await app.gateway.execute(document, { transaction })).toEqual({ entry: [2] });
     });
   });
 });

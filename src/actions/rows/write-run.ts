@@ -23,9 +23,19 @@ export interface WriteRun extends Run {
   readonly doubts: Set<SentBack>;
 }
 
+/**
+ * The application's transaction may read from a snapshot, and yet write rows that are newer. The rules and the answer of
+ * a write must see the rows that it changes.
+ */
+function seeingLatestRows(run: Run): Run {
+  const { latestRows } = run.rendering.syntax;
+  // The next reads keep to the snapshot, so they cannot be sent along.
+  return latestRows ? { ...run, rendering: { ...run.rendering, latestRows }, nextSteps: [] } : run;
+}
+
 export function startWrite(run: Run, { action, answer, bindings, searchBin, doubts }: WriteStep): WriteRun {
   return {
-    ...run,
+    ...(run.session.isInSavepoint ? seeingLatestRows(run) : run),
     inputs: bindings.inputs,
     path: [...answer.path, action],
     searchBin,

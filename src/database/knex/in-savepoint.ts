@@ -2,6 +2,7 @@
 // connection, only the application can start its transaction again.
 import type { Knex } from 'knex';
 import { type Connection, Overflow } from '../../dialects/dialect.js';
+import { isSavepoint } from '../../dialects/driver-internals.js';
 import { clientOf } from '../../dialects/knex-source.js';
 import { CannotJoin, runEach, type Savepoint } from '../../dialects/savepoint.js';
 import { CosmicError } from '../../errors.js';
@@ -171,6 +172,7 @@ export function inSavepoint<T>(
   transaction: Transaction,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
+  if (isSavepoint(lineageOf(knex).at(-1) as Knex.Transaction)) return Promise.reject(cannotJoin('oldSavepoint'));
   const outer = OuterTransaction.of(knex, pool.dialect);
   // A document that a hook runs belongs to the hook's own, whichever of the two transactions it names.
   const lent = outer.callingGuest?.lent();

@@ -1,6 +1,5 @@
 import type { Knex } from 'knex';
 import { DRIVERS, isKnex, isTransaction, kindOfInstance } from '../../dialects/knex-source.js';
-import type { CannotJoin } from '../../dialects/savepoint.js';
 import { CosmicError } from '../../errors.js';
 import type { DatabaseKind } from '../../settings.js';
 import { DatabaseError } from '../session.js';
@@ -16,11 +15,15 @@ const REASONS = {
     'The database has ended the transaction, so the document was not run.',
     'MySQL does so at a deadlock, and at any statement that changes the schema.',
   ],
+  oldSavepoint: [
+    'The transaction is a savepoint, whose commit cannot be followed before Knex 3.1.',
+    'Upgrade Knex, or give the outermost transaction.',
+  ],
   failed: ['An earlier statement of the transaction has failed, so the document was not run.', START_AGAIN],
   otherDatabase: ["The transaction is on another database than the gateway's.", undefined],
 } as const;
 
-export function cannotJoin(reason: CannotJoin['reason'] | 'completed'): CosmicError {
+export function cannotJoin(reason: keyof typeof REASONS): CosmicError {
   const [message, hint] = REASONS[reason];
   return new CosmicError('unsupported', message, { hint });
 }
@@ -47,6 +50,7 @@ export function checkTransaction(given: unknown, kind: DatabaseKind): Knex.Trans
       : 'Give what knex.transaction() hands to its callback, or what it resolves to.';
     throw new CosmicError('unsupported', 'The "transaction" option takes a Knex transaction.', { hint });
   }
-  if (kindOfInstance(given) === kind) return given;
-  throw new CosmicError('unsupported', `The transaction must be of a Knex instance that uses ${DRIVERS[kind]}.`);
+  if (kindOfInstance(given) !== kind)
+    throw new CosmicError('unsupported', `The transaction must be of a Knex instance that uses ${DRIVERS[kind]}.`);
+  return given;
 }

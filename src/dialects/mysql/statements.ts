@@ -24,7 +24,7 @@ export function statementSyntax(values: ValueSyntax, zone: Zone, isMariaDb: bool
     keyHint,
     joinByKey: raw('straight_join'),
     nullSafeEquals: '<=>',
-    existsRowByRow: (select) => sql`((${select} limit 1) is not null)`,
+    existsRowByRow: (select, lock) => sql`((${select} limit 1${lock}) is not null)`,
     sortWithNulls: (value, { descending, nullsFirst }) =>
       sql`${value} is null${raw(nullsFirst ? ' desc' : '')}, ${value}${raw(descending ? ' desc' : '')}`,
     // MySQL wants a privilege to write for each table that it locks, so it locks only the one that is written.
@@ -32,6 +32,7 @@ export function statementSyntax(values: ValueSyntax, zone: Zone, isMariaDb: bool
       if (isMariaDb) return raw(strength === 'share' ? ' lock in share mode' : ' for update');
       return sql` for ${raw(strength === 'share' ? 'share' : 'update')} of ${alias}`;
     },
+    latestRows: raw(' lock in share mode'),
     // Escaping can triple the size, and MariaDB accepts statements of up to 16 MB by default.
     batch: { values: Infinity, bytes: 1_000_000 },
     insertReturns: isMariaDb,
