@@ -5,10 +5,9 @@ import type { Fault } from '../dialects/fault.js';
 import { plainStatement, type Statement } from '../dialects/fragment.js';
 import type { Ask } from '../dialects/introspection.js';
 import { type Bindings, NO_BINDINGS } from '../plan/query.js';
-import { forwardEvents } from './knex/announce.js';
 import type { FollowUp } from './knex/follow-ups.js';
-import { lendKnex, type LentQuery, withoutSql } from './knex/lend-knex.js';
-import { OuterTransaction } from './knex/outer-transaction.js';
+import { type LentQuery, withoutSql } from './knex/lend-knex.js';
+import { hasEnded, Loan } from './knex/loan.js';
 import type { Lease, Pool } from './pool.js';
 import { SentAhead } from './sent-ahead.js';
 
@@ -44,16 +43,11 @@ const COMMIT: Rider = { statement: plainStatement('commit'), values: [] };
 const valuesOf = ({ parameters }: Statement, bindings: Bindings): unknown[] =>
   parameters.map((parameter) => parameter.read(bindings));
 
-const hasEnded = (): Error => new Error("The document's transaction has ended.");
-
 /**
  * Driver errors of queries that hooks and query functions ran through `transaction`, each with the fault that it stands
  * for.
  */
 const lentErrors = new WeakMap<object, DatabaseError>();
-
-/** The member of a lent Knex that leads back to its session. Copies of that Knex have it too. */
-const LENDER = Symbol('lender');
 
 /** A connection, for as long as one attempt at a document holds it. */
 export class Session {
@@ -71,7 +65,7 @@ export class Session {
   /** What goes behind the next statement. */
   private riders?: Riders;
   private lease?: Lease;
-  private lent?: { readonly knex: Knex; readonly end: AbortController };
+  private loan?: Loan;
   private wasCancelled = false;
   private isLoanOver = false;
   private hasBegun = false;
@@ -94,11 +88,6 @@ export class Session {
     this.lease = lease;
     this.audience = lease.audience;
     this.savepoint = lease.savepoint;
-  }
-
-  /** The session that has lent this Knex, if one has. */
-  static behind(knex: Knex): Session | undefined {
-    return (knex as Knex & { [LENDER]?: Session })[LENDER];
   }
 
   async run(
@@ -149,7 +138,7 @@ export class Session {
 
   /** Whether the application's code has had the transaction, and so may have read or written any table. */
   get hasBeenLent(): boolean {
-    return this.lent !== undefined;
+    return this.loan !== undefined;
   }
 
   /**
@@ -201,7 +190,7 @@ export class Session {
 
   /** Those of the documents that ran in the lent transaction, then its own. */
   takeFollowUps(): FollowUp[] {
-    return [...(this.guests?.followUps.take() ?? []), ...this.followUps.splice(0)];
+    return [...(this.loan?.guests?.followUps.take() ?? []), ...this.followUps.splice(0)];
   }
 
   async endRead(): Promise<void> {
@@ -239,15 +228,13 @@ export class Session {
 
   /** A Knex instance whose queries run on this session, for the application's code. */
   get knex(): Knex {
-    if (!this.lent) {
-      const end = new AbortController();
-      const knex = lendKnex(this.pool.knex, () => this.driverConnection(), end.signal)
-        .on('query', ({ sql }: { sql: string }) => this.checkLent(sql))
-        .on('query-error', (error: object, query: LentQuery) => this.noteLentError(error, query));
-      if (this.audience) forwardEvents(knex, this.audience);
-      this.lent = { knex: Object.assign(knex, { [LENDER]: this }), end };
-    }
-    return this.lent.knex;
+    this.loan ??= new Loan(this, {
+      driverConnection: () => this.driverConnection(),
+      check: (text) => this.checkLent(text),
+      noteError: (error, query) => this.noteLentError(error, query),
+    });
+    if (this.isLoanOver) void this.loan.end();
+    return this.loan.knex;
   }
 
   /**
@@ -256,8 +243,7 @@ export class Session {
    */
   endLoan(): Promise<void> | undefined {
     this.isLoanOver = true;
-    this.lent?.end.abort(hasEnded());
-    return this.guests?.vacate();
+    return this.loan?.end();
   }
 
   /** Notes a fault that has ended the transaction. */
@@ -273,6 +259,11 @@ export class Session {
   /** On MySQL `guarded` can only undo a write afterwards, which would report it as done. So it is refused here. */
   checkMayWrite(): void {
     if (this.isGuarded) throw new DatabaseError({ kind: 'readOnly' }, undefined);
+  }
+
+  checkGuard(text: string): void {
+    if (this.isGuarded && /^\s*(insert|update|delete|replace|alter|create|drop|truncate)\b/i.test(text))
+      this.checkMayWrite();
   }
 
   /**
@@ -299,21 +290,7 @@ export class Session {
     lease?.release(lease.connection.abandon());
   }
 
-  private get guests(): OuterTransaction | undefined {
-    return this.lent && OuterTransaction.known(this.lent.knex);
-  }
-
-  private checkGuard(text: string): void {
-    if (this.isGuarded && /^\s*(insert|update|delete|replace|alter|create|drop|truncate)\b/i.test(text))
-      this.checkMayWrite();
-  }
-
-  /**
-   * Runs as each of the application's statements is about to be sent. A savepoint keeps the connection that it began
-   * on, so it is not enough to refuse that.
-   */
   private checkLent(text: string): void {
-    if (this.isLoanOver) throw hasEnded();
     if (performance.now() > this.defaults.deadline) this.fatal ??= new Overflow('time');
     this.held();
     this.checkGuard(text);
@@ -334,7 +311,6 @@ export class Session {
   }
 
   private async driverConnection(): Promise<object> {
-    if (this.isLoanOver) throw hasEnded();
     // The application may send several queries at once, and BEGIN must reach the server before any of them.
     if (this.prelude) this.beginning = this.command(['select 1']);
     await this.beginning;
@@ -354,7 +330,7 @@ export class Session {
     now: number,
   ): Promise<StatementResult> {
     // A hook may have left a document running, whose savepoint this statement must not fall into.
-    while (this.guests?.isBusy) await this.guests.whenFree();
+    while (this.loan?.guests?.isBusy) await this.loan.guests.whenFree();
     const { deadline, turnMs } = this.defaults;
     const { rows = Infinity, bytes = Infinity, describe, onRow, building, afresh = this.defaults.afresh } = options;
     const { prelude } = this;

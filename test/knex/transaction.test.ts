@@ -207,6 +207,16 @@ describe.each(ENGINES)("a document in the application's transaction on %s", (eng
     ]);
   });
 
+  test("what a function writes goes with a dry run, and is refused in a read, in the application's transaction too", async () => {
+    await app.knex.transaction(async (trx) => {
+      work = () => run(add(1), trx);
+      await run({ '@work': {}, debug: { dryRun: true } }, trx);
+      work = () => trx('entry').insert({ id: 2 });
+      expect((await refusalOf(run({ '@look': {} }, trx))).code).toBe('unsupported');
+    });
+    expect([await stored(), committed]).toEqual([[], []]);
+  });
+
   test("a function's own transaction takes documents, which go with the document that called it", async () => {
     work = async (lent) => {
       await run(add(1), lent);

@@ -10,8 +10,9 @@ import type { Pool } from '../pool.js';
 import { DatabaseError, Session } from '../session.js';
 import { callerHasGone, Race, timedOut, type Transaction } from '../transaction.js';
 import { announced } from './announce.js';
-import { cannotJoin, rolledBack, withRetryHint } from './refusals.js';
+import { lenderOf } from './loan.js';
 import { type Guest, lineageOf, OuterTransaction } from './outer-transaction.js';
+import { cannotJoin, rolledBack, withRetryHint } from './refusals.js';
 
 let savepointsSoFar = 0;
 
@@ -33,7 +34,7 @@ class SavepointRun<T> implements Guest {
     private readonly work: (session: Session) => Promise<T>,
   ) {
     this.lineage = lineageOf(knex);
-    this.lender = Session.behind(this.lineage.at(-1) as Knex);
+    this.lender = lenderOf(this.lineage.at(-1) as Knex);
   }
 
   /** A document that is stopped rejects at once. It keeps its turn until it has been undone. */
@@ -56,6 +57,10 @@ class SavepointRun<T> implements Guest {
 
   lent(): Knex | undefined {
     return this.session?.knex;
+  }
+
+  checkStatement(sql: string): void {
+    this.session?.checkGuard(sql);
   }
 
   private stop(error: Error): void {
@@ -128,8 +133,10 @@ class SavepointRun<T> implements Guest {
     this.checkWanted();
     // Giving up from here on would leave it unknown whether the writes were kept.
     this.onStop = undefined;
-    await (transaction.mode === 'write' ? savepoint.release() : savepoint.rollBack());
-    this.outer.followUps.add(session.takeFollowUps());
+    if (transaction.mode === 'write') {
+      await savepoint.release();
+      this.outer.followUps.add(session.takeFollowUps());
+    } else await savepoint.rollBack();
     return result;
   }
 

@@ -14,6 +14,8 @@ export interface Guest {
   leaveIfEnded(): boolean;
   /** The transaction that it hands to hooks and query functions. */
   lent(): Knex | undefined;
+  /** Throws if that code may not send this statement, which it sends through the application's own transaction. */
+  checkStatement(sql: string): void;
 }
 
 /** The documents that the running code was called by. What their hooks send cannot wait for them. */
@@ -100,7 +102,9 @@ export class OuterTransaction {
     if (this.guest) {
       // Knex marks a transaction as ended just after it has handed over the COMMIT or ROLLBACK.
       await Promise.resolve();
-      if (!this.guest?.leaveIfEnded() && this.callingGuest) return this.send(statement);
+      const caller = this.guest?.leaveIfEnded() ? undefined : this.callingGuest;
+      caller?.checkStatement(statement.sql);
+      if (caller) return this.send(statement);
     }
     if (!statement.isStream) return this.inTurn(() => this.send(statement));
     // A stream's turn ends as it starts, since on SQLite it then sends a statement of its own.

@@ -43,7 +43,8 @@ async function connectionOf({ connection }: Knex.Config): Promise<Knex.BetterSql
 }
 
 export async function knexConfig(database: string | Knex.Config): Promise<Knex.Config> {
-  const given = typeof database === 'string' ? { client: 'better-sqlite3', useNullAsDefault: true } : database;
+  const given: Knex.Config =
+    typeof database === 'string' ? { client: 'better-sqlite3', useNullAsDefault: true } : database;
   const connection =
     typeof database === 'string' ? { filename: existingFile(database, NO_URL) } : await connectionOf(database);
   await import('better-sqlite3').catch((cause: unknown) => {
@@ -51,7 +52,7 @@ export async function knexConfig(database: string | Knex.Config): Promise<Knex.C
       cause,
     });
   });
-  const { pool } = given as Knex.Config;
+  const { pool } = given;
   return {
     ...given,
     connection,
