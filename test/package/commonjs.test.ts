@@ -1,10 +1,9 @@
-import { beforeAll, expect, test } from '@jest/globals';
+import { expect, test } from '@jest/globals';
 import { ENGINES } from '../support/engines.js';
 import { testCommands } from './commands.js';
-import { ALL_PASSED, Project, withDatabase } from './project.js';
+import { ALL_PASSED, useProject, withDatabase } from './project.js';
 
-const project = new Project('test/package/projects/common', 'test/package/projects/commonjs');
-beforeAll(() => project.install());
+const project = useProject('test/package/projects/common', 'test/package/projects/commonjs');
 
 test.each(ENGINES)('plain jest takes the tour on %s', (engine) =>
   withDatabase(engine, async ({ url }) => {

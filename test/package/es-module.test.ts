@@ -1,13 +1,12 @@
-import { beforeAll, describe, expect, test } from '@jest/globals';
-import { renameSync } from 'node:fs';
+import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { existsSync, renameSync } from 'node:fs';
 import { post } from '../cli/command.js';
 import { describeOn, ENGINES } from '../support/engines.js';
 import { testCommands } from './commands.js';
-import { Project, withDatabase } from './project.js';
+import { useProject, withDatabase } from './project.js';
 
 // Nothing but the tarball is installed here.
-const project = new Project('test/package/projects/common', 'test/package/projects/es-module');
-beforeAll(() => project.install());
+const project = useProject('test/package/projects/common', 'test/package/projects/es-module');
 
 const FIRST = { task: { include: ['name'], where: { id: 1 } } };
 const ANSWER = { task: [{ name: 'first' }] };
@@ -23,6 +22,12 @@ describe.each(ENGINES)('an ES module project on %s', (engine) => {
   testCommands(project, engine, { knexfile: 'knexfile.js', knex: ['knex'] });
 });
 
+test('the project has no loader for TypeScript but ours', () => {
+  expect(['tsx', 'ts-node', 'typescript'].filter((name) => existsSync(project.path(`node_modules/${name}`)))).toEqual(
+    [],
+  );
+});
+
 test('the demo runs, with its studio', () =>
   project.serve(['demo'], async (url) => {
     expect(await post(url, { '@taskCount': {} })).toEqual({ taskCount: { count: 54 } });
@@ -32,6 +37,7 @@ test('the demo runs, with its studio', () =>
 describe('without the SQLite driver', () => {
   const [driver, away] = ['node_modules/better-sqlite3', 'driver'].map((path) => project.path(path));
   beforeAll(() => renameSync(driver, away));
+  afterAll(() => renameSync(away, driver));
 
   test('the demo says what to install', async () => {
     await expect(project.run('cosmicql', ['demo', '--port', '0'])).rejects.toThrow('npm install better-sqlite3');

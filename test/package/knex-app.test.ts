@@ -1,9 +1,8 @@
-import { beforeAll, expect, test } from '@jest/globals';
+import { expect, test } from '@jest/globals';
 import { ENGINES } from '../support/engines.js';
-import { ALL_PASSED, Project, withDatabase } from './project.js';
+import { ALL_PASSED, useProject, withDatabase } from './project.js';
 
-const project = new Project('examples/knex-app');
-beforeAll(() => project.install());
+const project = useProject('examples/knex-app');
 
 test.each(ENGINES)('examples/knex-app passes its own tests on %s', (engine) =>
   withDatabase(engine, async ({ url, rows }) => {

@@ -1,6 +1,7 @@
+import { afterAll, beforeAll } from '@jest/globals';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdtempSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, renameSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { until } from '../cli/command.js';
 import { createScratch, type Engine, type Scratch } from '../support/databases.js';
@@ -39,7 +40,7 @@ export async function withDatabase(engine: Engine, use: (scratch: Scratch) => Pr
   await use(scratch).finally(() => scratch.drop());
 }
 
-/** A user's project, with the tarball installed. */
+/** A user's project. */
 export class Project {
   readonly folder = mkdtempSync(join(dirname(TARBALL), 'project-'));
 
@@ -93,4 +94,19 @@ export class Project {
       await ended;
     }
   }
+}
+
+/** A project for the tests of one file. */
+export function useProject(...sources: string[]) {
+  const project = new Project(...sources);
+  // Unpacking takes most of an install's time. So each project starts with the packages of the worker's last one, and
+  // npm adds and removes what differs.
+  const packages = project.path('node_modules');
+  const leftOver = join(dirname(TARBALL), `left-by-${process.env.JEST_WORKER_ID}`);
+  beforeAll(async () => {
+    if (existsSync(leftOver)) renameSync(leftOver, packages);
+    await project.install();
+  });
+  afterAll(() => renameSync(packages, leftOver));
+  return project;
 }

@@ -2,10 +2,9 @@ import { beforeAll, describe, expect, test } from '@jest/globals';
 import { cpSync } from 'node:fs';
 import { ENGINES } from '../support/engines.js';
 import { testCommands } from './commands.js';
-import { Project, withDatabase } from './project.js';
+import { useProject, withDatabase } from './project.js';
 
-const project = new Project('test/package/projects/common', 'test/package/projects/typescript');
-beforeAll(() => project.install());
+const project = useProject('test/package/projects/common', 'test/package/projects/typescript');
 
 test.each(ENGINES)('tsx takes the tour on %s', (engine) =>
   withDatabase(engine, async ({ url }) => {
