@@ -10,6 +10,14 @@ const member = (object, key) => factory.createPropertyAccessExpression(object, k
 // The compiler turns each import() into a lazy require. One that must stay goes by this name until that is done.
 const KEPT_IMPORT = '__keptImport';
 
+// As in an ES module, a program that runs out of work while it still waits ends with status 13. The compiler prints a
+// name as it is, so this text can stand for one.
+const FINAL_AWAIT = `((promise) => {
+    const fail = () => (process.exitCode ??= 13);
+    process.once('beforeExit', fail);
+    return promise.finally(() => process.off('beforeExit', fail));
+})`;
+
 function fileUrl() {
   const url = call(name('require'), factory.createStringLiteral('node:url'));
   return member(call(member(url, 'pathToFileURL'), name('__filename')), 'href');
@@ -41,7 +49,8 @@ const withoutModuleSyntax = replacing((node, file, visit) => {
   if (isLazyImport(node) && !ts.isStringLiteral(node.arguments[0]))
     return call(name(KEPT_IMPORT), ...node.arguments.map(visit));
   // A program may end with an await, since nothing waits for it.
-  if (endsWithAwait(node, file)) return factory.updateExpressionStatement(node, visit(node.expression.expression));
+  if (endsWithAwait(node, file))
+    return factory.updateExpressionStatement(node, call(name(FINAL_AWAIT), visit(node.expression.expression)));
 });
 
 const withKeptImports = replacing((node) =>

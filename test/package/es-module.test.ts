@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
-import { existsSync, renameSync } from 'node:fs';
+import { existsSync, renameSync, writeFileSync } from 'node:fs';
 import { post } from '../cli/command.js';
 import { describeOn, ENGINES } from '../support/engines.js';
 import { testCommands } from './commands.js';
@@ -33,6 +33,11 @@ test('the demo runs, with its studio', () =>
     expect(await post(url, { '@taskCount': {} })).toEqual({ taskCount: { count: 54 } });
     expect(await (await fetch(`${url}/studio`)).text()).toContain('<script');
   }));
+
+test('a command that waits for what can never happen fails', async () => {
+  writeFileSync(project.path('stuck.js'), 'await new Promise(() => {});');
+  await expect(project.run('cosmicql', ['types', '--config', 'stuck.js'])).rejects.toThrow('ended with 13');
+});
 
 describe('without the SQLite driver', () => {
   const [driver, away] = ['node_modules/better-sqlite3', 'driver'].map((path) => project.path(path));
