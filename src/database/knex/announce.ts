@@ -20,7 +20,7 @@ let queriesSoFar = 0;
 export const hasListeners = (knex: Knex): boolean =>
   EVENTS.some((event) => knex.listenerCount(event) > 0 || clientOf(knex).listenerCount(event) > 1);
 
-export function emitOn(knex: Knex, event: (typeof EVENTS)[number], ...values: unknown[]): void {
+function emitOn(knex: Knex, event: (typeof EVENTS)[number], ...values: unknown[]): void {
   try {
     clientOf(knex).emit(event, ...values);
   } catch (error) {
