@@ -1,6 +1,6 @@
 // The path of a document: check its shape, plan it whole, run it in one transaction, answer.
 import { audienceOf, explainFault } from './database/explain-fault.js';
-import { DatabaseError } from './database/session.js';
+import { DatabaseError } from './database/database-error.js';
 import { newUsage, type Transaction } from './database/transaction.js';
 import { execute } from './document/execute.js';
 import { movableOf } from './document/movable.js';

@@ -3,7 +3,7 @@ import { columnBySqlName } from '../catalog/catalog.js';
 import type { Fault, FaultCause, FaultKind } from '../dialects/fault.js';
 import { CosmicError, type ErrorCode, type Path, quoted } from '../errors.js';
 import type { Config } from '../settings.js';
-import type { DatabaseError } from './session.js';
+import type { DatabaseError } from './database-error.js';
 
 export const READ_ONLY = 'The database is read-only at present, and nothing was written.';
 

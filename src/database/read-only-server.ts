@@ -3,8 +3,10 @@
 import type { Fault } from '../dialects/fault.js';
 import { CosmicError } from '../errors.js';
 import { READ_ONLY } from './explain-fault.js';
+import { recognise } from './knex/loan.js';
 import type { Pool } from './pool.js';
-import { DatabaseError, type Session } from './session.js';
+import { DatabaseError } from './database-error.js';
+import type { Session } from './session.js';
 import { transact } from './transact.js';
 import type { Transaction } from './transaction.js';
 
@@ -34,7 +36,7 @@ export async function transactWrites<T>(
 ): Promise<T> {
   let wasReadOnly = false;
   const onFailure = async (session: Session, error: unknown): Promise<never> => {
-    const fault = faultBehind(pool, session.recognise(error));
+    const fault = faultBehind(pool, recognise(error));
     // `transact` itself tries again after this one.
     if (fault?.cause === 'readOnlyServer') pool.renew();
     wasReadOnly = fault?.kind === 'readOnly' && (await isReadOnlySession(session).catch(() => false));

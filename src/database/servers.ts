@@ -9,10 +9,11 @@ import type { Zone } from '../values/zone.js';
 import { checkTransaction } from './knex/refusals.js';
 import { NoConnection, Pool } from './pool.js';
 import { transactWrites } from './read-only-server.js';
-import { DatabaseError, type Session } from './session.js';
+import { DatabaseError } from './database-error.js';
+import type { Session } from './session.js';
 import { type Movable, whereItFits } from './slow-work.js';
 import { transact, withSession } from './transact.js';
-import type { Transaction } from './transaction.js';
+import { mayWrite, type Transaction } from './transaction.js';
 
 const REPLICA_REST_MS = 5000;
 const HEALTH_TIMEOUT_MS = 2000;
@@ -86,9 +87,8 @@ export class Servers {
         if (kind === 'unavailable') this.rest(replica, error);
       }
     }
-    const writes = transaction.mode === 'write' || transaction.mode === 'dryRun';
     const onPrimary = (placed: Transaction): Promise<T> =>
-      (writes ? transactWrites : transact)(this.primary, placed, work);
+      (mayWrite(placed) ? transactWrites : transact)(this.primary, placed, work);
     const result = await (movable && this.primary.aside?.isUsable
       ? whereItFits(transaction, movable, onPrimary)
       : onPrimary(transaction));

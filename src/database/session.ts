@@ -1,27 +1,14 @@
 import type { Knex } from 'knex';
 import { askOn } from '../dialects/ask.js';
 import { Overflow, type Rider, type Riders, type StatementOptions, type StatementResult } from '../dialects/dialect.js';
-import type { Fault } from '../dialects/fault.js';
 import { plainStatement, type Statement } from '../dialects/fragment.js';
 import type { Ask } from '../dialects/introspection.js';
 import { type Bindings, NO_BINDINGS } from '../plan/query.js';
+import { DatabaseError, fromDriver } from './database-error.js';
 import type { FollowUp } from './knex/follow-ups.js';
-import { type LentQuery, withoutSql } from './knex/lend-knex.js';
 import { hasEnded, Loan } from './knex/loan.js';
 import type { Lease, Pool } from './pool.js';
 import { SentAhead } from './sent-ahead.js';
-
-/** An error of the database, as opposed to one of a hook or of the gateway. */
-export class DatabaseError extends Error {
-  override readonly name = 'DatabaseError';
-
-  constructor(
-    readonly fault: Fault,
-    cause: unknown,
-  ) {
-    super(`The database answered with a fault of the kind "${fault.kind}".`, { cause });
-  }
-}
 
 /** What one document has asked of the database, over all its attempts. */
 export interface Usage {
@@ -42,12 +29,6 @@ const COMMIT: Rider = { statement: plainStatement('commit'), values: [] };
 
 const valuesOf = ({ parameters }: Statement, bindings: Bindings): unknown[] =>
   parameters.map((parameter) => parameter.read(bindings));
-
-/**
- * Driver errors of queries that hooks and query functions ran through `transaction`, each with the fault that it stands
- * for.
- */
-const lentErrors = new WeakMap<object, DatabaseError>();
 
 /** A connection, for as long as one attempt at a document holds it. */
 export class Session {
@@ -231,7 +212,7 @@ export class Session {
     this.loan ??= new Loan(this, {
       driverConnection: () => this.driverConnection(),
       check: (text) => this.checkLent(text),
-      noteError: (error, query) => this.noteLentError(error, query),
+      noteError: (error) => this.noteLentError(error),
     });
     if (this.isLoanOver) void this.loan.end();
     return this.loan.knex;
@@ -246,9 +227,9 @@ export class Session {
     return this.loan?.end();
   }
 
-  /** Notes a fault that has ended the transaction. */
-  fail(fault: DatabaseError): void {
-    this.fatal ??= fault;
+  /** Notes an error that has ended the transaction. */
+  fail(error: unknown): void {
+    this.fatal ??= error instanceof DatabaseError ? error : new DatabaseError({ kind: 'refused' }, error);
   }
 
   /** Throws the fault that has ended the transaction, if one has. */
@@ -264,14 +245,6 @@ export class Session {
   checkGuard(text: string): void {
     if (this.isGuarded && /^\s*(insert|update|delete|replace|alter|create|drop|truncate)\b/i.test(text))
       this.checkMayWrite();
-  }
-
-  /**
-   * Answers the `DatabaseError` for a driver's error that the application's code let through, and any other error as it
-   * is.
-   */
-  recognise(error: unknown): unknown {
-    return (typeof error === 'object' && error !== null && lentErrors.get(error)) || error;
   }
 
   release(): void {
@@ -296,18 +269,15 @@ export class Session {
     this.checkGuard(text);
   }
 
-  private noteLentError(error: object, query: LentQuery): void {
-    const explained = this.explained(error, withoutSql(error, query));
-    const fault = explained instanceof DatabaseError ? explained : undefined;
-    if (fault) lentErrors.set(error, fault);
-    if (fault?.fault.kind === 'contention' || fault?.fault.kind === 'unavailable') this.fatal ??= fault;
-    else this.noteRollback(explained);
+  private noteLentError(error: unknown): void {
+    const kind = error instanceof DatabaseError && error.fault.kind;
+    if (kind === 'contention' || kind === 'unavailable') this.fail(error);
+    else this.noteRollback(error);
   }
 
   /** A failed statement may have taken its transaction with it, and whatever ran next would then be committed. */
   private noteRollback(error: unknown): void {
-    if (this.hasBegun && this.lease?.connection.isInTransaction?.() === false)
-      this.fatal ??= error instanceof DatabaseError ? error : new DatabaseError({ kind: 'refused' }, error);
+    if (this.hasBegun && this.lease?.connection.isInTransaction?.() === false) this.fail(error);
   }
 
   private async driverConnection(): Promise<object> {
@@ -362,15 +332,10 @@ export class Session {
     } catch (error) {
       // The server is still sending the rest of the rows, so the connection cannot be used again.
       if (error instanceof Overflow) this.abandon();
-      const explained = this.explained(error);
+      const explained = fromDriver(this.pool.dialect, error);
       if (explained instanceof DatabaseError && explained.fault.kind !== 'unavailable') this.isCommitting = false;
       this.noteRollback(explained);
       throw explained;
     }
-  }
-
-  private explained(error: unknown, asTheDriverGaveIt = error): unknown {
-    const fault = error instanceof DatabaseError ? undefined : this.pool.dialect.readFault(asTheDriverGaveIt);
-    return fault ? new DatabaseError(fault, error) : error;
   }
 }

@@ -2,9 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Overflow } from '../dialects/dialect.js';
 import { CosmicError } from '../errors.js';
 import { inSavepoint } from './knex/in-savepoint.js';
+import { recognise } from './knex/loan.js';
 import type { Pool } from './pool.js';
-import { DatabaseError, Session } from './session.js';
-import { callerHasGone, newUsage, Race, timedOut, type Transaction } from './transaction.js';
+import { DatabaseError } from './database-error.js';
+import { Session } from './session.js';
+import { callerHasGone, mayWrite, newUsage, Race, timedOut, type Transaction } from './transaction.js';
 
 const MOST_RECONNECTS = 2;
 const LONGEST_PAUSE_MS = 100;
@@ -52,7 +54,7 @@ function attempt<T>(pool: Pool, transaction: Transaction, work: (session: Sessio
       waitForCommit();
     };
     let timer = setTimeout(onDeadline, Math.ceil(deadline - asked));
-    if (mode === 'none' || mode === 'read') transaction.onCancellable?.(() => isOver || stop(callerHasGone()));
+    if (!mayWrite(transaction)) transaction.onCancellable?.(() => isOver || stop(callerHasGone()));
 
     const commit = async (open: Session): Promise<void> => {
       waitForCommit();
@@ -67,7 +69,7 @@ function attempt<T>(pool: Pool, transaction: Transaction, work: (session: Sessio
     };
 
     const run = async (): Promise<void> => {
-      const lease = await pool.acquire({ writes: mode === 'write' || mode === 'dryRun', isAside, isAnnounced });
+      const lease = await pool.acquire({ writes: mayWrite(transaction), isAside, isAnnounced });
       if (isOver) return lease.release(true);
       usage.waitMs += performance.now() - asked;
       const open = (session = new Session(pool, lease, usage, transaction));
@@ -91,7 +93,7 @@ function attempt<T>(pool: Pool, transaction: Transaction, work: (session: Sessio
             () => open.release(),
             () => open.abandon(),
           );
-        throw error instanceof Overflow && error.of === 'time' ? timedOut(timeoutMs) : open.recognise(error);
+        throw error instanceof Overflow && error.of === 'time' ? timedOut(timeoutMs) : recognise(error);
       }
     };
     run()

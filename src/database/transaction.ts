@@ -36,6 +36,9 @@ export class Race extends Error {
   }
 }
 
+/** A dry run writes too, until it is rolled back. */
+export const mayWrite = ({ mode }: Transaction): boolean => mode === 'write' || mode === 'dryRun';
+
 export const newUsage = (): Usage => ({ statements: 0, databaseMs: 0, waitMs: 0, retries: 0 });
 
 export const timedOut = (timeoutMs: number): CosmicError =>

@@ -7,7 +7,10 @@ import type { Tuple, Typed, ValueSyntax } from './syntax.js';
 
 type Naming = Pick<ValueSyntax, 'name'>;
 
-export const doubleQuoted = (identifier: string): Sql => raw(`"${identifier.replaceAll('"', '""')}"`);
+/** A name between quotation marks, or between MySQL's backticks. */
+export const quotedName = (name: string, mark: '"' | '`'): string => mark + name.replaceAll(mark, mark + mark) + mark;
+
+export const doubleQuoted = (identifier: string): Sql => raw(quotedName(identifier, '"'));
 
 /** A string literal for text from the catalog. Only for databases in which a backslash is not an escape. */
 export const textLiteral = (text: string): Sql => raw(`'${text.replaceAll("'", "''")}'`);

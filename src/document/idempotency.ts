@@ -3,7 +3,8 @@
 import { createHash } from 'node:crypto';
 import { type Run, send } from '../actions/run.js';
 import { IDEMPOTENCY_TABLE, type SqlName } from '../catalog/catalog.js';
-import { DatabaseError, type Session } from '../database/session.js';
+import { DatabaseError } from '../database/database-error.js';
+import type { Session } from '../database/session.js';
 import { Race } from '../database/transaction.js';
 import { compile, type Sql, sql } from '../dialects/fragment.js';
 import { tableName } from '../dialects/standard-sql.js';

@@ -2,7 +2,8 @@ import { type JsonText, wholeText } from '../actions/answer/json-text.js';
 import { dispatch, type Step } from '../actions/dispatch.js';
 import type { Run } from '../actions/run.js';
 import { explainFault, isDocumentFault } from '../database/explain-fault.js';
-import { DatabaseError } from '../database/session.js';
+import { DatabaseError } from '../database/database-error.js';
+import { recognise } from '../database/knex/loan.js';
 import { located } from '../errors.js';
 import type { LongText } from '../pipeline.js';
 import { AnswerTooLarge, Tally, withPagingHint } from '../plan/tally.js';
@@ -72,7 +73,7 @@ export async function runKeys(run: Run, document: PreparedKeys): Promise<KeyResu
       if (!preparation.isStored) run.tally.count('responseBytes', json.length, [key]);
       results.set(responseKey, json);
     } catch (thrown) {
-      const error = run.session.recognise(thrown);
+      const error = recognise(thrown);
       if (error instanceof DatabaseError && isDocumentFault(error)) throw explainFault(error, run.audience, [key]);
       const canPage = prepared.step.action === 'select' && !preparation.isStored;
       throw located(canPage && error instanceof AnswerTooLarge ? withPagingHint(error) : error, [key]);

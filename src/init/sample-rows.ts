@@ -1,6 +1,7 @@
 // A few rows from each end of a table show how its application writes, then and now. No table is read whole.
 import { type Column, maySelect, type Table } from '../catalog/catalog.js';
-import { DatabaseError, type Session } from '../database/session.js';
+import { DatabaseError } from '../database/database-error.js';
+import type { Session } from '../database/session.js';
 import { compile, joined, NOTHING, raw, sql } from '../dialects/fragment.js';
 import { tableName } from '../dialects/standard-sql.js';
 import { NO_BINDINGS } from '../plan/query.js';

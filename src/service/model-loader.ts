@@ -108,7 +108,10 @@ export class ModelLoader implements Models {
       catchUp: () =>
         this.loadInside(outer).then(
           () => true,
-          (error: unknown) => (error instanceof SetupError && this.report(error), false),
+          (error: unknown) => {
+            if (error instanceof SetupError) this.report(error);
+            return false;
+          },
         ),
     };
   }
@@ -162,13 +165,19 @@ export class ModelLoader implements Models {
       return this.renewSamples();
     }
 
-    const schema = await sampleTrashColumns(read.schema, this.setup, this.pool);
-    const model = buildModel(this.setup, schema);
-    checkStoredDocuments(model);
+    const { schema, model } = await this.build(read.schema);
     this.reported.clear();
     if (this.model) this.notify({ kind: 'schemaReloaded' });
     [this.model, this.digest, this.leftOut] = [model, digest, read.schema.leftOut ?? []];
     this.sampled = { schema, atMs: Date.now() };
+  }
+
+  /** Answers the schema with its samples, and its model. */
+  private async build(read: StoredSchema, outer?: Knex.Transaction): Promise<{ schema: StoredSchema; model: Model }> {
+    const schema = await sampleTrashColumns(read, this.setup, this.pool, outer);
+    const model = buildModel(this.setup, schema);
+    checkStoredDocuments(model);
+    return { schema, model };
   }
 
   private lastSeenIn(outer: Knex): SeenInside | undefined {
@@ -187,9 +196,7 @@ export class ModelLoader implements Models {
     const found = await withSession(pool, 'none', SCHEMA_TIMEOUT_MS, read, outer);
     if (!found) return;
     const shared = this.current;
-    const isShared = digestOf(found.schema) === this.digest;
-    const model = isShared ? shared : buildModel(setup, await sampleTrashColumns(found.schema, setup, pool, outer));
-    if (!isShared) checkStoredDocuments(model);
+    const model = digestOf(found.schema) === this.digest ? shared : (await this.build(found.schema, outer)).model;
     this.seenInside.set(outer, { shared, version: found.version, model });
   }
 

@@ -3,7 +3,7 @@ import { childrenFirst } from '../actions/rows/remove-below.js';
 import { AFTER_EPOCH } from '../catalog/bins.js';
 import type { Column, Table } from '../catalog/catalog.js';
 import type { Pool } from '../database/pool.js';
-import { DatabaseError } from '../database/session.js';
+import { DatabaseError } from '../database/database-error.js';
 import { withSession } from '../database/transact.js';
 import { newUsage } from '../database/transaction.js';
 import { execute } from '../document/execute.js';

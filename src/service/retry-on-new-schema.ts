@@ -1,4 +1,4 @@
-import { DatabaseError } from '../database/session.js';
+import { DatabaseError } from '../database/database-error.js';
 import { timedOut, type Transaction } from '../database/transaction.js';
 import type { Model } from '../document/model.js';
 import type { PreparedDocument } from '../document/prepare-document.js';

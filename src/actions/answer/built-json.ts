@@ -1,6 +1,6 @@
 // Has the database write a read's JSON, where it can. Whatever is unusual is left to the usual way: a slow or long answer,
 // and one that is over a limit, whose error has to name its level.
-import { DatabaseError } from '../../database/session.js';
+import { DatabaseError } from '../../database/database-error.js';
 import { GaveUp } from '../../dialects/dialect.js';
 import { compileForReuse, type Statement } from '../../dialects/fragment.js';
 import type { Bindings } from '../../plan/query.js';

@@ -1,5 +1,5 @@
 import type { Column, Table } from '../../catalog/catalog.js';
-import { DatabaseError } from '../../database/session.js';
+import { DatabaseError } from '../../database/database-error.js';
 import type { StatementResult } from '../../dialects/dialect.js';
 import { raw, type Sql, sql } from '../../dialects/fragment.js';
 import type { Tuple } from '../../dialects/syntax.js';

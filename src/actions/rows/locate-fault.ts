@@ -1,7 +1,7 @@
 // Finds the row and the column behind a constraint error.
 import { type Column, columnBySqlName, type Table } from '../../catalog/catalog.js';
 import { explainFault, isDocumentFault } from '../../database/explain-fault.js';
-import { DatabaseError } from '../../database/session.js';
+import { DatabaseError } from '../../database/database-error.js';
 import type { Fault } from '../../dialects/fault.js';
 import { CosmicError, quoted } from '../../errors.js';
 import { goesWithCascade } from '../../plan/write/plan-remove.js';

@@ -1,7 +1,7 @@
 // Looks up the other row of a broken constraint, where the database's error does not tell enough about it.
 import { type Column, enforced, type ForeignKey, isUnique, maySelect, type Table } from '../../catalog/catalog.js';
 import { explainFault } from '../../database/explain-fault.js';
-import { DatabaseError } from '../../database/session.js';
+import { DatabaseError } from '../../database/database-error.js';
 import type { Fault } from '../../dialects/fault.js';
 import { keysLeftDangling, keysWithoutTarget, rowsReferredTo, storedRows } from '../../plan/write/look-ups.js';
 import { isPlain, type Values } from '../../plan/write/write-plan.js';

@@ -1,7 +1,7 @@
 // The databases check a unique key row by row, so they refuse a swap or a shift whose outcome is valid. Such rows first
 // step aside, to null or to numbers that no row has, or else move one after the other.
 import { type Column, enforced, maySelect, type Table } from '../../catalog/catalog.js';
-import { DatabaseError } from '../../database/session.js';
+import { DatabaseError } from '../../database/database-error.js';
 import type { Fault } from '../../dialects/fault.js';
 import { CosmicError, type Path, quoted } from '../../errors.js';
 import { NO_BINDINGS } from '../../plan/query.js';

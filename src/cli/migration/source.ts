@@ -3,6 +3,7 @@
 // dot, and drops a SQLite column by rebuilding the table, which loses its triggers.
 import { TRASH_COLUMNS } from '../../catalog/bins.js';
 import { IDEMPOTENCY_TABLE, type SqlName } from '../../catalog/catalog.js';
+import { quotedName } from '../../dialects/standard-sql.js';
 import { createTableStatements } from '../../document/idempotency.js';
 import { mapValues } from '../../language/json-value.js';
 import type { Language } from './place.js';
@@ -15,7 +16,7 @@ interface Migration {
   readonly down: string;
 }
 
-const doubleQuoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+const doubleQuoted = (name: string): string => quotedName(name, '"');
 
 /** On PostgreSQL knex turns any question mark into a parameter, and its escape for one swallows backslashes. */
 function postgresName(name: string): string {
@@ -27,7 +28,7 @@ function postgresName(name: string): string {
 const DIALECTS = {
   postgresql: { name: postgresName, columnTypes: { stamp: 'timestamptz', longText: 'text' } },
   mysql: {
-    name: (name: string) => `\`${name.replaceAll('`', '``')}\``,
+    name: (name: string) => quotedName(name, '`'),
     columnTypes: { stamp: 'datetime(6)', longText: 'longtext character set utf8mb4' },
   },
   sqlite3: { name: doubleQuoted, columnTypes: { stamp: 'datetime', longText: 'text' } },

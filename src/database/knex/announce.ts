@@ -36,7 +36,11 @@ export function forwardEvents(from: Knex, to: Knex): void {
 
 type Outcome = Pick<StatementResult, 'rows' | 'affected'> | { readonly error: unknown };
 
-const NOTHING: Outcome = { rows: [], affected: 0 };
+const nothing = (): Outcome => ({ rows: [], affected: 0 });
+
+/** Listeners get copies of the rows, so that they cannot change an answer. */
+const copyOf = (outcome: Outcome): Outcome =>
+  'error' in outcome ? outcome : { rows: outcome.rows.map((row) => [...row]), affected: outcome.affected };
 
 /** The same connection, with an event before each statement and one after it. */
 export function announced(connection: Connection, driverConnection: object, knex: Knex, dialect: Dialect): Connection {
@@ -49,30 +53,30 @@ export function announced(connection: Connection, driverConnection: object, knex
       if ('error' in outcome) return emitOn(knex, 'query-error', outcome.error, query);
       const { rows, affected } = outcome;
       const isCount = !rows.length && (affected > 0 || (method !== 'select' && method !== 'raw'));
-      emitOn(knex, 'query-response', isCount ? affected : rows.map((row) => [...row]), query, knex.raw(sql));
+      emitOn(knex, 'query-response', isCount ? affected : rows, query, knex.raw(sql));
     };
   }
 
   return {
     async run(statement, values, options) {
       const { prelude = [], riders, onRow } = options;
-      for (const text of prelude) announce(text)(NOTHING);
+      for (const text of prelude) announce(text)(nothing());
       const settle = announce(statement.text, values);
       const taken: Stored[][] = [];
       const keeping = onRow && ((row: Stored[]): void => (taken.push([...row]), onRow(row)));
       const result = await connection.run(statement, values, { ...options, onRow: keeping }).catch((error: Error) => {
-        settle(error instanceof GaveUp ? NOTHING : { error });
+        settle(error instanceof GaveUp ? nothing() : { error });
         throw error;
       });
-      settle(onRow ? { rows: taken, affected: result.affected } : result);
+      settle(onRow ? { rows: taken, affected: result.affected } : copyOf(result));
       // Only now is it known which of these the connection has sent.
       result.ridden?.forEach((outcome, index) => {
         const rider = riders?.statements[index];
-        if (rider) announce(rider.statement.text, rider.values)(outcome);
+        if (rider) announce(rider.statement.text, rider.values)(copyOf(outcome));
       });
       return result;
     },
-    endRead: connection.endRead && (() => (connection.endRead?.(), announce('commit')(NOTHING))),
+    endRead: connection.endRead && (() => (connection.endRead?.(), announce('commit')(nothing()))),
     mayCommitAlong: connection.mayCommitAlong?.bind(connection),
     cancel: connection.cancel?.bind(connection),
     isInTransaction: connection.isInTransaction?.bind(connection),

@@ -7,21 +7,23 @@ import { clientOf } from '../../dialects/knex-source.js';
 import { CannotJoin, runEach, type Savepoint } from '../../dialects/savepoint.js';
 import { CosmicError } from '../../errors.js';
 import type { Pool } from '../pool.js';
-import { DatabaseError, Session } from '../session.js';
-import { callerHasGone, Race, timedOut, type Transaction } from '../transaction.js';
+import { fromDriver } from '../database-error.js';
+import { Session } from '../session.js';
+import { callerHasGone, mayWrite, Race, timedOut, type Transaction } from '../transaction.js';
 import { announced } from './announce.js';
-import { lenderOf } from './loan.js';
-import { type Guest, lineageOf, OuterTransaction } from './outer-transaction.js';
+import { lenderOf, recognise } from './loan.js';
+import { type Guest, lineageOf, outermostOf, OuterTransaction } from './outer-transaction.js';
 import { cannotJoin, rolledBack, withRetryHint } from './refusals.js';
 
 let savepointsSoFar = 0;
 
 class SavepointRun<T> implements Guest {
   private readonly name = `cosmicql_${++savepointsSoFar}`;
-  private readonly lineage: Knex.Transaction[];
   /** The session of another document, if the transaction is the one that it has lent to its hooks. */
   private readonly lender?: Session;
   private session?: Session;
+  /** Giving up from then on would leave it unknown whether the writes were kept. */
+  private isEnding = false;
   private stoppedBy?: Error;
   private onStop?: (error: Error) => void;
   private readonly stopped = new Promise<never>((_, reject) => (this.onStop = reject));
@@ -33,15 +35,14 @@ class SavepointRun<T> implements Guest {
     private readonly transaction: Transaction,
     private readonly work: (session: Session) => Promise<T>,
   ) {
-    this.lineage = lineageOf(knex);
-    this.lender = lenderOf(this.lineage.at(-1) as Knex);
+    this.lender = lenderOf(outermostOf(knex));
   }
 
   /** A document that is stopped rejects at once. It keeps its turn until it has been undone. */
   async run(): Promise<T> {
-    const { mode, deadline, timeoutMs } = this.transaction;
+    const { deadline, timeoutMs } = this.transaction;
     const timer = setTimeout(() => this.stop(timedOut(timeoutMs)), Math.ceil(deadline - performance.now()));
-    if (mode === 'none' || mode === 'read') this.transaction.onCancellable?.(() => this.stop(callerHasGone()));
+    if (!mayWrite(this.transaction)) this.transaction.onCancellable?.(() => this.stop(callerHasGone()));
     try {
       return await Promise.race([this.join(), this.stopped]);
     } finally {
@@ -50,7 +51,7 @@ class SavepointRun<T> implements Guest {
   }
 
   leaveIfEnded(): boolean {
-    const hasEnded = this.lineage.some((each) => each.isCompleted());
+    const hasEnded = lineageOf(this.knex).some((each) => each.isCompleted());
     if (hasEnded) this.stop(cannotJoin('completed'));
     return hasEnded;
   }
@@ -64,10 +65,10 @@ class SavepointRun<T> implements Guest {
   }
 
   private stop(error: Error): void {
-    if (!this.onStop) return;
+    if (this.isEnding) return;
     this.stoppedBy ??= error;
     this.session?.abandon();
-    this.onStop(error);
+    this.onStop?.(error);
   }
 
   private checkWanted(): void {
@@ -87,7 +88,7 @@ class SavepointRun<T> implements Guest {
     return outer.host(this, driverConnection, async () => {
       this.checkWanted();
       if (outer.lost) throw outer.lost;
-      if (transaction.mode === 'write' || transaction.mode === 'dryRun') this.lender?.checkMayWrite();
+      if (mayWrite(transaction)) this.lender?.checkMayWrite();
       transaction.usage.waitMs += performance.now() - asked;
       const savepoint = pool.savepointOn({ name: this.name, driverConnection, knex, watched });
       try {
@@ -131,8 +132,7 @@ class SavepointRun<T> implements Guest {
     if (transaction.mode === 'dryRun') await session.command(pool.dialect.transaction.checkDeferred);
     session.checkAlive();
     this.checkWanted();
-    // Giving up from here on would leave it unknown whether the writes were kept.
-    this.onStop = undefined;
+    this.isEnding = true;
     if (transaction.mode === 'write') {
       await savepoint.release();
       this.outer.followUps.add(session.takeFollowUps());
@@ -158,7 +158,7 @@ class SavepointRun<T> implements Guest {
     const { outer, lender } = this;
     const lost = (outer.lost = rolledBack(error));
     outer.followUps.take();
-    if (lender) lender.fail(error instanceof DatabaseError ? error : new DatabaseError({ kind: 'refused' }, error));
+    if (lender) lender.fail(error);
     else await runEach(connection, 'rollback').catch(() => undefined);
     throw error instanceof CosmicError && error.code !== 'unavailable' ? error : lost;
   }
@@ -166,10 +166,8 @@ class SavepointRun<T> implements Guest {
   private explained(error: unknown): unknown {
     if (error instanceof Race) return error.conflict;
     if (error instanceof Overflow && error.of === 'time') return timedOut(this.transaction.timeoutMs);
-    const known = this.session ? this.session.recognise(error) : error;
     // Once the work is over, or before it begins, an error comes straight from the driver.
-    const fault = !this.session || !this.onStop ? this.pool.dialect.readFault(known) : undefined;
-    return fault ? new DatabaseError(fault, known) : known;
+    return !this.session || this.isEnding ? fromDriver(this.pool.dialect, error) : recognise(error);
   }
 }
 
@@ -179,7 +177,7 @@ export function inSavepoint<T>(
   transaction: Transaction,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
-  if (isSavepoint(lineageOf(knex).at(-1) as Knex.Transaction)) return Promise.reject(cannotJoin('oldSavepoint'));
+  if (isSavepoint(outermostOf(knex))) return Promise.reject(cannotJoin('oldSavepoint'));
   const outer = OuterTransaction.of(knex, pool.dialect);
   // A document that a hook runs belongs to the hook's own, whichever of the two transactions it names.
   const lent = outer.callingGuest?.lent();

@@ -1,7 +1,8 @@
 import type { Knex } from 'knex';
+import { DatabaseError, fromDriver } from '../database-error.js';
 import type { Session } from '../session.js';
 import { forwardEvents } from './announce.js';
-import { lendKnex, type LentQuery } from './lend-knex.js';
+import { lendKnex, type LentQuery, withoutSql } from './lend-knex.js';
 import { OuterTransaction } from './outer-transaction.js';
 
 export const hasEnded = (): Error => new Error("The document's transaction has ended.");
@@ -11,7 +12,19 @@ interface Terms {
   driverConnection(): Promise<object>;
   /** Throws to refuse the statement. */
   check(sql: string): void;
-  noteError(error: object, query: LentQuery): void;
+  /** Gets a `DatabaseError`, where the fault is known. */
+  noteError(error: unknown): void;
+}
+
+/** Driver errors of queries that ran through a lent Knex, each with the fault that it stands for. */
+const lentErrors = new WeakMap<object, DatabaseError>();
+
+/**
+ * Answers the `DatabaseError` for a driver's error that the application's code let through, and any other error as it
+ * is.
+ */
+export function recognise(error: unknown): unknown {
+  return (typeof error === 'object' && error !== null && lentErrors.get(error)) || error;
 }
 
 /** The member of a lent Knex that leads back to its session. Copies of that Knex have it too. */
@@ -34,7 +47,11 @@ export class Loan {
         if (signal.aborted) throw hasEnded();
         terms.check(sql);
       })
-      .on('query-error', (error: object, query: LentQuery) => terms.noteError(error, query));
+      .on('query-error', (error: object, query: LentQuery) => {
+        const explained = fromDriver(session.pool.dialect, error, withoutSql(error, query));
+        if (explained instanceof DatabaseError) lentErrors.set(error, explained);
+        terms.noteError(explained);
+      });
     if (session.audience) forwardEvents(knex, session.audience);
     this.knex = Object.assign(knex, { [LENDER]: session });
   }

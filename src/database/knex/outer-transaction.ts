@@ -30,6 +30,8 @@ export function lineageOf(transaction: Knex): Knex.Transaction[] {
   return [transaction as Knex.Transaction, ...(parentTransaction ? lineageOf(parentTransaction) : [])];
 }
 
+export const outermostOf = (transaction: Knex): Knex.Transaction => lineageOf(transaction).at(-1) as Knex.Transaction;
+
 /** A Knex transaction, with its savepoints, from when a document is first run in it. */
 export class OuterTransaction {
   readonly followUps = new WaitingFollowUps();
@@ -43,11 +45,10 @@ export class OuterTransaction {
   private constructor(private readonly dialect: Dialect) {}
 
   static of(transaction: Knex, dialect: Dialect): OuterTransaction {
-    const lineage = lineageOf(transaction);
-    const root = lineage.at(-1) as Knex;
+    const root = outermostOf(transaction);
     const outer = byRoot.get(root) ?? new OuterTransaction(dialect);
     byRoot.set(root, outer);
-    for (const each of lineage) holdStatements(clientOf(each), (statement) => outer.admit(statement));
+    for (const each of lineageOf(transaction)) holdStatements(clientOf(each), (statement) => outer.admit(statement));
     return outer;
   }
 

@@ -2,7 +2,7 @@ import type { Knex } from 'knex';
 import { DRIVERS, isKnex, isTransaction, kindOfInstance } from '../../dialects/knex-source.js';
 import { CosmicError } from '../../errors.js';
 import type { DatabaseKind } from '../../settings.js';
-import { DatabaseError } from '../session.js';
+import { DatabaseError } from '../database-error.js';
 
 const START_AGAIN = 'Roll your transaction back, and run all of it again.';
 

@@ -1,5 +1,6 @@
 import type { ColumnType } from '../../values/column-type.js';
 import type { Ask } from '../introspection.js';
+import { quotedName } from '../standard-sql.js';
 import { readFault } from './read-fault.js';
 
 /** What `information_schema.columns` says of a type. */
@@ -104,7 +105,7 @@ export function columnType(row: TypeRow, holdsJson: boolean): ColumnType {
 
 type Located = Readonly<Record<'db' | 'tableName' | 'name', string>>;
 
-const quote = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
+const quote = (name: string): string => quotedName(name, '`');
 
 /** Finds the columns that pass a test of their type. `test` gets a subquery for the column, which reads no rows. */
 async function probe<Column extends Located>(

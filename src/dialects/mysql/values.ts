@@ -6,7 +6,7 @@ import { inUtc, readMoment, wallText } from '../../values/moment.js';
 import { exceedsCharset, isLongerThan } from '../../values/texts.js';
 import type { Zone } from '../../values/zone.js';
 import { joined, parameter, raw, type Sql, sql } from '../fragment.js';
-import { tupleColumn, withoutOffset } from '../standard-sql.js';
+import { quotedName, tupleColumn, withoutOffset } from '../standard-sql.js';
 import type { ValueSyntax } from '../syntax.js';
 
 /** A value that is already escaped, to be inserted into the statement as it is. */
@@ -117,7 +117,7 @@ function tupleText(value: Stored, type: ColumnType, zone: Zone): string | null {
 export function valueSyntax(zone: Zone): ValueSyntax {
   const literal = (value: Stored, type: ColumnType): Literal => new Literal(literalOf(value, type, zone), value);
   return {
-    name: (identifier) => raw(`\`${identifier.replaceAll('`', '``')}\``),
+    name: (identifier) => raw(quotedName(identifier, '`')),
     placeholder: () => '?',
     value: (type, read) => parameter((bindings) => literal(read(bindings), type)),
 

@@ -1,5 +1,6 @@
 import type { SearchIndex, StoredTable } from '../../catalog/stored-schema.js';
 import type { Ask } from '../introspection.js';
+import { quotedName } from '../standard-sql.js';
 import { askRows, oidList } from './column-types.js';
 
 /** An index on a `tsvector`, or a trigger that keeps one up to date. */
@@ -97,7 +98,7 @@ export function searchIndexOf(
     const sources = formula ? expressionSources(formula, columns) : triggerSources(name, hints);
     return {
       columns: [name, ...(sources?.columns ?? []).filter(isGranted)],
-      vector: `"${name.replaceAll('"', '""')}"`,
+      vector: quotedName(name, '"'),
       language: sources?.language,
     };
   };

@@ -1,13 +1,12 @@
 import { LRUCache } from 'lru-cache';
-import { CosmicError } from '../../errors.js';
 import type { Pipeline } from '../../pipeline.js';
 import type { Caller } from '../../settings.js';
 import type { Exchange } from '../exchange.js';
 import type { Authenticate } from './authenticate.js';
 import type { AddressOf } from './client-address.js';
 import { ANONYMOUS, type Identity, subjectOf } from './identity.js';
+import { Minute, rateLimited } from './minute.js';
 
-const MINUTE_MS = 60_000;
 const REMEMBERED_CALLERS = 100_000;
 const NO_ADDRESS =
   'A request came without an address. All such callers without a sub claim share limits.requestsPerMinute and ' +
@@ -15,7 +14,7 @@ const NO_ADDRESS =
 
 /** Authenticates each request, and enforces the caller's rate limit. */
 export class Gate {
-  private readonly minutes = new LRUCache<string, { readonly endsAt: number; requests: number }>({
+  private readonly minutes = new LRUCache<string, Minute>({
     // Unlike `max`, `maxSize` allocates no memory up front.
     maxSize: REMEMBERED_CALLERS,
     sizeCalculation: () => 1,
@@ -59,14 +58,11 @@ export class Gate {
     const limit = this.pipeline.limitsOf(caller.role).requestsPerMinute;
     if (limit === undefined) return;
     const key = this.keyOf(caller, exchange);
-    const now = Date.now();
     let minute = this.minutes.get(key);
-    if (!minute || minute.endsAt <= now) this.minutes.set(key, (minute = { endsAt: now + MINUTE_MS, requests: 0 }));
-    if (++minute.requests <= limit) return;
-    const seconds = Math.ceil((minute.endsAt - now) / 1000);
+    if (!minute) this.minutes.set(key, (minute = new Minute()));
+    const seconds = minute.count(limit);
+    if (seconds === undefined) return;
     exchange.headers = { 'retry-after': seconds };
-    throw new CosmicError('rate_limited', `More requests than limits.requestsPerMinute (${limit}).`, {
-      hint: `Try again in ${seconds} s.`,
-    });
+    throw rateLimited('requests', limit, seconds);
   }
 }
