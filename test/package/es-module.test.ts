@@ -11,6 +11,14 @@ const project = useProject('test/package/projects/common', 'test/package/project
 const FIRST = { task: { include: ['name'], where: { id: 1 } } };
 const ANSWER = { task: [{ name: 'first' }] };
 
+const PAGE = 'http://localhost:5173';
+
+async function expectOnlyPageAllowed(url: string) {
+  const allowed = async (origin: string) =>
+    (await fetch(`${url}/health`, { headers: { origin } })).headers.get('access-control-allow-origin');
+  expect([await allowed(PAGE), await allowed('http://localhost:8080')]).toEqual([PAGE, null]);
+}
+
 describe.each(ENGINES)('an ES module project on %s', (engine) => {
   test('takes the tour', () =>
     withDatabase(engine, async ({ url }) => {
@@ -29,7 +37,8 @@ test('the project has no loader for TypeScript but ours', () => {
 });
 
 test('the demo runs, with its studio', () =>
-  project.serve(['demo'], async (url) => {
+  project.serve(['demo', '--cors', PAGE], async (url) => {
+    await expectOnlyPageAllowed(url);
     expect(await post(url, { '@taskCount': {} })).toEqual({ taskCount: { count: 54 } });
     expect(await (await fetch(`${url}/studio`)).text()).toContain('<script');
   }));
@@ -51,7 +60,8 @@ describe('without the SQLite driver', () => {
   describeOn(['postgres', 'mysql'], '%s', (engine) => {
     test('is served by workers', () =>
       withDatabase(engine, (scratch) =>
-        project.serve(['serve', '--database', scratch.url, '--workers', '2'], async (url) => {
+        project.serve(['serve', '--database', scratch.url, '--workers', '2', '--cors', PAGE], async (url) => {
+          await expectOnlyPageAllowed(url);
           expect(await post(url, FIRST)).toEqual(ANSWER);
         }),
       ));
