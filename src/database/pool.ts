@@ -75,7 +75,8 @@ export class Pool {
     readonly dialect: Dialect,
     private readonly settings: ConnectionSettings,
     private readonly mostWaiting: number,
-    private readonly application?: Knex,
+    /** The Knex instance or transaction that was given as the database. */
+    readonly application?: Knex,
   ) {
     this.outer = isTransaction(application) ? application : undefined;
     const client = clientOf(knex);

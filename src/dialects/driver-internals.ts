@@ -3,6 +3,7 @@
 // checks each.
 import type { Knex } from 'knex';
 import type { Connection as MysqlDriver } from 'mysql2';
+import type { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
 import type { ConnectionOptions } from 'node:tls';
@@ -89,6 +90,18 @@ export function holdStatements(client: Knex.Client, hold: (statement: HeldStatem
 /** Before 3.1, knex has no `parentTransaction`, and only the code of `commit` shows that it releases a savepoint. */
 export function isSavepoint(transaction: Knex.Transaction): boolean {
   return String(Reflect.get(transaction, 'commit')).includes('.release(');
+}
+
+/** The promise that `knex.transaction(work)` answers. It emits the transaction's events too. */
+interface Origin extends EventEmitter {
+  /** That of the instance or the transaction that it was made from. */
+  readonly client: Knex.Client;
+}
+
+/** A transaction shows its origin only to the method that makes its savepoints, which is stood in for here. */
+export function originOf(transaction: Knex.Transaction): Origin | undefined {
+  const { context } = transaction as unknown as { context: { transaction(this: object): Origin | undefined } };
+  return context.transaction.call({ _transaction: (_work: unknown, _options: unknown, origin?: Origin) => origin });
 }
 
 /** For what a held statement resolves to. PostgreSQL answers the COMMIT of a failed transaction so, with no error. */

@@ -16,6 +16,7 @@ import {
   identifiersOf,
   isIdle,
   isSavepoint,
+  originOf,
   overlayOptions,
   tlsOf,
   withTlsHost,
@@ -100,6 +101,14 @@ describe.each(ENGINES)('knex on %s', (engine) => {
   test("the code of a transaction's commit tells a savepoint", async () => {
     const both = await knex.transaction((outer) => outer.transaction(async (inner) => [outer, inner].map(isSavepoint)));
     expect(both).toEqual([false, true]);
+  });
+
+  test('a transaction hands its origin to _transaction', async () => {
+    const origin = knex.transaction(async (outer) => {
+      expect(originOf(outer)).toBe(origin);
+      expect(originOf(outer)!.client).toBe(knex.client);
+    });
+    await origin;
   });
 
   test('_query sends every statement of a transaction and its savepoints, and tells a rollback', async () => {

@@ -2,9 +2,11 @@ import { afterEach, describe, expect, jest, test } from '@jest/globals';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import express from 'express';
+import createKnex from 'knex';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ENGINES } from '../support/engines.js';
+import { knexConfigOf } from '../support/knex.js';
 import { refusalOf, useApp } from './support.js';
 
 const SCHEMA = `
@@ -79,6 +81,40 @@ describe.each(ENGINES)("Knex's events on %s", (engine) => {
       expect(seen.query.filter(({ method }) => method === 'pluck')).toHaveLength(1);
       expect(seen.ended.filter(({ method }) => method === 'pluck')).toHaveLength(1);
     });
+  });
+
+  test('in a savepoint nothing is emitted while nobody listens, and a listener anywhere above it hears', async () => {
+    const selectsWith = async (listenerOn?: string) => {
+      const [heard, emitted] = [[] as string[], [] as string[]];
+      const listen = (place, emitter) =>
+        place === listenerOn && emitter.on('query', ({ method }) => heard.push(method));
+      listen('instance', app.knex);
+      const promise = app.knex.transaction(async (outer) => {
+        listen('promise', promise);
+        listen('outer', outer);
+        listen('client', outer.client);
+        await outer.transaction(async (transaction) => {
+          listen('savepoint', transaction);
+          const emit = jest.spyOn(transaction.client, 'emit');
+          await app.gateway.execute({ item: {} }, { transaction });
+          emitted.push(...emit.mock.calls.map(([event]) => String(event)));
+        });
+      });
+      await promise;
+      app.knex.removeAllListeners('query');
+      return { heard: heard.includes('select'), emitted: emitted.length > 0 };
+    };
+    expect(await selectsWith()).toEqual({ heard: false, emitted: false });
+    for (const place of ['instance', 'promise', 'outer', 'client', 'savepoint'])
+      expect([place, await selectsWith(place)]).toEqual([place, { heard: true, emitted: true }]);
+  });
+
+  test("the transaction of another instance than the gateway's emits on that", async () => {
+    const other = createKnex(knexConfigOf(app.db));
+    const seen = record(other);
+    await other.transaction((transaction) => app.gateway.execute({ item: {} }, { transaction }));
+    await other.destroy();
+    expect(seen.query.map(({ sql }) => sql).join()).toContain('list_id');
   });
 
   test('a listener that throws, or changes what it gets, changes no answer', async () => {

@@ -1,7 +1,7 @@
 // Emits Knex's events for the gateway's statements, which do not pass through Knex.
 import type { Knex } from 'knex';
 import { type Connection, type Dialect, GaveUp, type StatementResult } from '../../dialects/dialect.js';
-import { identifiersOf } from '../../dialects/driver-internals.js';
+import { identifiersOf, originOf } from '../../dialects/driver-internals.js';
 import { clientOf } from '../../dialects/knex-source.js';
 import type { Stored } from '../../values/column-type.js';
 
@@ -16,9 +16,21 @@ const METHODS: Readonly<Record<string, string>> = {
 
 let queriesSoFar = 0;
 
-/** The client has one listener for each event from the start, which passes it on to the instance. */
-export const hasListeners = (knex: Knex): boolean =>
-  EVENTS.some((event) => knex.listenerCount(event) > 0 || clientOf(knex).listenerCount(event) > 1);
+/** A client starts with a listener that passes each event on to its Knex. A transaction's has a second, for its origin. */
+export function hasListeners(knex: Knex): boolean {
+  const passingOn = knex.isTransaction ? 2 : 1;
+  return EVENTS.some((event) => knex.listenerCount(event) > 0 || clientOf(knex).listenerCount(event) > passingOn);
+}
+
+/** For a transaction with those around it. The listeners of another instance than the gateway's cannot be counted. */
+export function mayBeHeard(lineage: readonly Knex.Transaction[], application: Knex | undefined): boolean {
+  const origins = lineage.map(originOf);
+  if (!application || origins.at(-1)?.client !== clientOf(application)) return true;
+  return (
+    [application, ...lineage].some(hasListeners) ||
+    origins.some((origin) => EVENTS.some((event) => origin?.listenerCount(event)))
+  );
+}
 
 function emitOn(knex: Knex, event: (typeof EVENTS)[number], ...values: unknown[]): void {
   try {

@@ -10,7 +10,7 @@ import type { Pool } from '../pool.js';
 import { fromDriver } from '../database-error.js';
 import { Session } from '../session.js';
 import { callerHasGone, mayWrite, Race, timedOut, type Transaction } from '../transaction.js';
-import { announced } from './announce.js';
+import { announced, mayBeHeard } from './announce.js';
 import { lenderOf, recognise } from './loan.js';
 import { type Guest, lineageOf, outermostOf, OuterTransaction } from './outer-transaction.js';
 import { cannotJoin, rolledBack, withRetryHint } from './refusals.js';
@@ -76,13 +76,18 @@ class SavepointRun<T> implements Guest {
     if (this.stoppedBy) throw this.stoppedBy;
   }
 
+  private audience(): Knex | undefined {
+    const { pool, knex, transaction, lender } = this;
+    if (lender) return lender.audience;
+    return transaction.isAnnounced && mayBeHeard(lineageOf(knex), pool.application) ? knex : undefined;
+  }
+
   private async join(): Promise<T> {
     const { pool, knex, outer, transaction } = this;
     this.checkWanted();
     const asked = performance.now();
     const driverConnection = (await clientOf(knex).acquireConnection()) as object;
-    // The listeners of a transaction's instance cannot be counted from here, so its events are always emitted.
-    const audience = this.lender ? this.lender.audience : transaction.isAnnounced ? knex : undefined;
+    const audience = this.audience();
     const watched = (connection: Connection): Connection =>
       audience ? announced(connection, driverConnection, audience, pool.dialect) : connection;
     return outer.host(this, driverConnection, async () => {
