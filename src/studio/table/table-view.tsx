@@ -8,6 +8,7 @@ import { go, linkTo } from '../state/route.js';
 import { refresh, revision, useSession } from '../state/session.js';
 import { useStore } from '../state/store.js';
 import { useLoad } from '../state/use-load.js';
+import { TransferActions } from '../transfer/transfer-actions.js';
 import { Button, classes } from '../ui/controls.js';
 import { Empty, Loading, ProblemNotice } from '../ui/notices.js';
 import { type Draft, draftOf, keep, type Line, newLine, untouched } from './drafts.js';
@@ -112,6 +113,7 @@ export function TableView({ table, params }: { readonly table: Table; readonly p
           <span class="badge">Read-only</span>
         )}
         <span class="spacer" />
+        <TransferActions table={table} listing={listing} />
         <Button icon={RotateCw} look="quiet" title="Refresh" onClick={refresh} />
         {(may(table, 'restore') || (!hasBin(table) && may(table, 'remove'))) && (
           <Button
