@@ -59,6 +59,13 @@ export interface RelationDescription {
   readonly cases?: readonly string[];
 }
 
+/** The rows of a junction that link a row to others. */
+export interface LinkDescription {
+  readonly table: string;
+  /** The junction's column → this table's column. */
+  readonly on: Readonly<Record<string, string>>;
+}
+
 export interface TableDescription {
   readonly name: string;
   /** A `json` table is a JSON column's list, and is reached only through its relation. */
@@ -71,6 +78,12 @@ export interface TableDescription {
   readonly otherKeys?: readonly (readonly string[])[];
   /** Present if the table has a bin. */
   readonly trashColumn?: string;
+  /** The column that tells who trashed a row: one that a `trash` stamp fills from a claim. */
+  readonly trashedByColumn?: string;
+  /** The names of the relations whose rows go to the bin with a row of this table. */
+  readonly cascades?: readonly string[];
+  /** The junction rows that a `remove` with `cascade` deletes with a row of this table. */
+  readonly links?: readonly LinkDescription[];
   readonly searchable: boolean;
   readonly columns: readonly ColumnDescription[];
   /** Read-only columns that may be null, and are answered only when included. */

@@ -13,6 +13,7 @@ import { Planner } from '../plan/planner.js';
 import { seenComputed } from '../plan/read/computed.js';
 import { isSearchable } from '../plan/read/search.js';
 import type { ColumnType } from '../values/column-type.js';
+import { describeCascades, describeLinks, trashedByColumn } from './describe-bin.js';
 
 function describeType({
   kind,
@@ -127,6 +128,9 @@ function describeTable(planner: Planner, access: TableAccess): TableDescription[
     uniqueKeys: table.uniqueKeys.map(namesOf).filter((key) => key.every((name) => known.has(name))),
     otherKeys: otherKeys.length ? otherKeys : undefined,
     trashColumn: table.bin && known.has(table.bin.column.name) ? table.bin.column.name : undefined,
+    trashedByColumn: trashedByColumn(access, role.databaseRole),
+    cascades: describeCascades(table, relations),
+    links: describeLinks(view, access),
     searchable: isSearchable(access),
     columns: [...known.values()].map((column) => describeColumn(access, column, role.databaseRole)),
     computed: computed.length ? computed : undefined,
