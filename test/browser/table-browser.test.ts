@@ -167,3 +167,28 @@ test('turns pages by cursor, by offset without a key, and within a search', asyn
   await shows(NAMES, ['item 42']);
   await sees(/^1 row$/);
 });
+
+test.each(ENGINES)('searches a table without a full-text index on %s', async (engine) => {
+  const schema = `
+    create table part (id {id}, name varchar(40), note text, price decimal(8, 2), token uuid, due date);
+    insert into part (name, note, price, token, due) values
+      ('Ärmel', '50% off', 2.5, '123e4567-e89b-42d3-a456-426614174000', null),
+      ('a_b', '500 left', 12, null, '2024-02-29'),
+      ('axb', 'C:\\temp', 22.5, null, null);`;
+  const { page, shows } = await open('table/part', { engine, schema });
+  for (const [text, names] of [
+    ['äRM OFF', ['Ärmel']],
+    ['a_', ['a_b']],
+    ['0%', ['Ärmel']],
+    ['\\', ['axb']],
+    ['2', ['a_b']],
+    ['2.50', ['Ärmel']],
+    ['99999999999999999999', []],
+    ['2024-02-29', ['a_b']],
+    ['123E4567-E89B-42D3-A456-426614174000', ['Ärmel']],
+  ] as const) {
+    await page.getByLabel('Search').fill(text);
+    await page.keyboard.press('Enter');
+    await shows(`${NAMES}, .problem`, [...names]);
+  }
+});

@@ -5,7 +5,7 @@ import { problemOf } from '../data/api.js';
 import { type Json, writeJson } from '../data/json.js';
 import { type Column, columnNamed, isContainer, shownColumns, type Table, titleColumn } from '../data/tables.js';
 import { go } from '../state/route.js';
-import { Button } from '../ui/controls.js';
+import { Button, Switch } from '../ui/controls.js';
 import { Popover } from '../ui/overlays.js';
 import { choicesOf, notationOf } from './cell-text.js';
 import { type Filter, firstPageOf, type Listing, listingLink } from './listing.js';
@@ -111,7 +111,7 @@ export function Filters({ table, listing }: { readonly table: Table; readonly li
 
   return (
     <>
-      {table.searchable && (
+      {shownColumns(table).length > 0 && (
         <label class="search">
           <Search />
           <input
@@ -125,6 +125,14 @@ export function Filters({ table, listing }: { readonly table: Table; readonly li
             onKeyDown={({ key }) => key === 'Enter' && change({ search: words.trim() })}
           />
         </label>
+      )}
+      {table.searchable && listing.search && (
+        <Switch
+          label="All columns"
+          title="Look in every column, and for parts of words. This is slower than the full-text index."
+          on={listing.scans ?? false}
+          onChange={(scans) => change({ scans })}
+        />
       )}
       <Button look="quiet" icon={ListFilter} disabled={!shownColumns(table).length} onClick={setAnchor}>
         Filter

@@ -2,16 +2,21 @@
 import type { RelationDescription } from '../../description.js';
 import type { Api } from '../data/api.js';
 import { isList, type Json, plainText, readJson, type Row, rowsIn, writeJson } from '../data/json.js';
-import type { Table } from '../data/tables.js';
+import { shownColumns, type Table } from '../data/tables.js';
 import { linkTo } from '../state/route.js';
+import { wordFilters } from './search.js';
 
 export type Filter = readonly [column: string, operator: string, value: Json];
 
 export interface Listing {
   readonly filters: readonly Filter[];
   readonly search?: string;
+  /** Whether the search looks in every column, although the table has a full-text index. */
+  readonly scans?: boolean;
   readonly sort?: string;
   readonly descending?: boolean;
+  /** The rows of a page: one of `PAGE_SIZES`. */
+  readonly size?: number;
   /** From 1. */
   readonly page?: number;
   readonly after?: string;
@@ -25,6 +30,7 @@ export interface Page {
 }
 
 const PAGE_SIZE = 50;
+export const PAGE_SIZES = [PAGE_SIZE, 200, 1000];
 
 /**
  * Parses a filter from the URL. A malformed one is kept for the server to refuse, since dropping it would show rows
@@ -46,6 +52,8 @@ export function readListing(params: URLSearchParams): Listing {
   return {
     filters: params.getAll('filter').map(readFilter),
     search: text('search'),
+    scans: params.has('scan'),
+    size: PAGE_SIZES.find((size) => String(size) === text('size')),
     sort: text('sort'),
     descending: params.has('desc'),
     page: Math.max(1, Math.trunc(Number(text('page'))) || 1),
@@ -54,17 +62,22 @@ export function readListing(params: URLSearchParams): Listing {
   };
 }
 
-export function listingLink(table: string, { filters, descending, page = 1, ...texts }: Listing): string {
+export function listingLink(table: string, listing: Listing): string {
+  const { filters, scans, descending, size = PAGE_SIZE, page = 1, ...texts } = listing;
   const params = new URLSearchParams(filters.map((filter) => ['filter', writeJson(filter)]));
   for (const [name, text] of Object.entries(texts)) if (text) params.set(name, text);
+  if (scans) params.set('scan', '1');
+  if (size !== PAGE_SIZE) params.set('size', String(size));
   if (descending) params.set('desc', '1');
   if (page > 1) params.set('page', String(page));
   return linkTo('table', table, params);
 }
 
-export const firstPageOf = ({ filters, search, sort, descending }: Listing): Listing => ({
+export const firstPageOf = ({ filters, search, scans, sort, descending, size }: Listing): Listing => ({
   filters,
   search,
+  scans,
+  size,
   sort,
   descending,
 });
@@ -80,28 +93,45 @@ export function linkToRelated({ table, on }: RelationDescription, row: Row): str
   return values.some(([, value]) => value === null) ? undefined : linkToMatches(table, values);
 }
 
-function matching({ name }: Table, { filters, search }: Listing): object {
-  const conditions = filters.map(([column, operator, value]) => ({ [column]: [operator, value] }));
-  return { from: name, where: conditions.length ? { $all: conditions } : undefined, search };
+interface ListingRead {
+  readonly from: string;
+  readonly where?: object;
+  readonly search?: string;
+  readonly order?: Readonly<Record<string, 'asc' | 'desc'>>;
 }
 
-export async function loadPage(api: Api, table: Table, listing: Listing, signal: AbortSignal): Promise<Page> {
-  const { sort, descending, page = 1, after, before } = listing;
-  const read = { ...matching(table, listing), order: sort && { [sort]: descending ? 'desc' : 'asc' } };
+/** The read that gives all the rows of a listing, on whichever page. Its values are for `writeJson` or `Api.run`. */
+export function readOf(table: Table, { filters, search, scans, sort, descending }: Listing): ListingRead {
+  const usesIndex = table.searchable && !scans;
+  const conditions = [
+    ...filters.map(([column, operator, value]) => ({ [column]: [operator, value] })),
+    ...(search && !usesIndex ? wordFilters(shownColumns(table), search) : []),
+  ];
+  return {
+    from: table.name,
+    where: conditions.length ? { $all: conditions } : undefined,
+    search: usesIndex ? search : undefined,
+    order: sort ? { [sort]: descending ? 'desc' : 'asc' } : undefined,
+  };
+}
+
+export async function loadPage(api: Api, table: Table, listing: Listing, signal?: AbortSignal): Promise<Page> {
+  const { size = PAGE_SIZE, page = 1, after, before } = listing;
+  const read = readOf(table, listing);
   const turnTo = (number: number, cursor?: object): Listing =>
     number > 1 ? { ...firstPageOf(listing), page: number, ...cursor } : firstPageOf(listing);
 
   if (!table.key.length) {
     // Fetch one extra row, to tell whether there is a next page.
-    const slice = { limit: PAGE_SIZE + 1, offset: (page - 1) * PAGE_SIZE };
+    const slice = { limit: size + 1, offset: (page - 1) * size };
     const rows = rowsIn((await api.run({ rows: { ...read, ...slice } }, signal)).get('rows'));
     return {
-      rows: rows.slice(0, PAGE_SIZE),
-      next: rows.length > PAGE_SIZE ? turnTo(page + 1) : undefined,
+      rows: rows.slice(0, size),
+      next: rows.length > size ? turnTo(page + 1) : undefined,
       previous: page > 1 ? turnTo(page - 1) : undefined,
     };
   }
-  const answer = await api.run({ rows: { ...read, page: { size: PAGE_SIZE, after, before } } }, signal);
+  const answer = await api.run({ rows: { ...read, page: { size, after, before } } }, signal);
   const found = answer.get('rows') as Row;
   const [next, previous] = [found.get('next'), found.get('previous')];
   return {
@@ -113,6 +143,9 @@ export async function loadPage(api: Api, table: Table, listing: Listing, signal:
 
 /** A separate request from `loadPage`, so that the page does not wait for the count of a large table. */
 export async function countRows(api: Api, table: Table, listing: Listing, signal: AbortSignal): Promise<number> {
-  const answer = await api.run({ total: { ...matching(table, listing), include: [{ count: '*' }] } }, signal);
+  const answer = await api.run(
+    { total: { ...readOf(table, listing), order: undefined, include: [{ count: '*' }] } },
+    signal,
+  );
   return Number(plainText(rowsIn(answer.get('total'))[0]?.get('count') ?? null));
 }

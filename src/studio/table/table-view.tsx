@@ -82,7 +82,7 @@ export function TableView({ table, params }: { readonly table: Table; readonly p
   const total = useLoad(
     async (signal) =>
       isReadable && description.aggregates !== false ? countRows(api, table, listing, signal) : undefined,
-    [writeJson(listing.filters), listing.search, version],
+    [writeJson(listing.filters), listing.search, listing.scans, version],
   );
 
   const hasChanges = draft.lines.size > 0;
