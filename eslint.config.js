@@ -70,6 +70,13 @@ export default defineConfig(
     rules: forbid('^(?!\\./)', 'The client runs in browsers: import types only.', { allowTypeImports: true }),
   },
   {
+    files: ['src/sheets/**/*.ts'],
+    rules: forbid(
+      `^node:|^(\\.\\./)+(${LAYERS.slice(1).join('|')})(/|\\.js$)`,
+      'The studio shares this code, so it may use language/ alone, and nothing of Node.',
+    ),
+  },
+  {
     files: ['src/studio/**/*.{ts,tsx}'],
     rules: forbid(
       `^(\\.\\./)+(?!language/(${LANGUAGE_TABLES.join('|')})\\.js$)(${LAYERS.join('|')})(/|\\.js$)`,

@@ -1,0 +1,26 @@
+import { ExactNumber, writeJson } from '../language/json-value.js';
+import type { Cell } from './cells/cell.js';
+import { guarded, LIKE_A_NUMBER } from './cells/formula-guard.js';
+
+/** Also the delimiters of other countries, by which a spreadsheet may split the line, and the spaces that it may trim. */
+const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$|^$/;
+
+/** A value of an answer as a cell. `isUntyped` is for a SQLite column without a type. */
+export function cellOf(value: unknown, isUntyped = false): Cell {
+  if (value === null || value === undefined) return null;
+  if (typeof value === 'string') return isUntyped && LIKE_A_NUMBER.test(value) ? `'${value}` : guarded(value);
+  return value instanceof ExactNumber ? value.text : writeJson(value);
+}
+
+/** A cell of a JSON column holds JSON, so that the text "5" and the number differ. */
+export const jsonCellOf = (value: unknown): Cell => (value === null || value === undefined ? null : writeJson(value));
+
+export function csvField(cell: Cell, delimiter = ','): string {
+  if (cell === null) return '';
+  const needsQuotes = NEEDS_QUOTES.test(cell) || (delimiter !== ',' && cell.includes(delimiter));
+  return needsQuotes ? `"${cell.replaceAll('"', '""')}"` : cell;
+}
+
+/** With its line ending. */
+export const csvLine = (cells: readonly Cell[], delimiter = ','): string =>
+  `${cells.map((cell) => csvField(cell, delimiter)).join(delimiter)}\r\n`;
