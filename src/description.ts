@@ -24,6 +24,8 @@ export interface TypeDescription {
   /** A number that comes as a string when a double cannot hold it. */
   readonly wide?: boolean;
   readonly maxLength?: number;
+  /** A decimal's digits after the point. */
+  readonly scale?: number;
   readonly labels?: readonly string[];
   readonly element?: TypeDescription;
   /** A PostgreSQL range, whose kind is `other`. */
@@ -40,6 +42,10 @@ export interface ColumnDescription extends TypeDescription {
   readonly fix: boolean;
   /** The gateway fills it in where a new row leaves it out or gives null. */
   readonly stamped?: boolean;
+  /** The database computes it from other columns. */
+  readonly generated?: true;
+  /** The database fills it in where a new row leaves it out. */
+  readonly hasDefault?: true;
   /** A new row must give it. */
   readonly required: boolean;
 }

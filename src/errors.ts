@@ -34,6 +34,7 @@ export type Path = readonly (string | number)[];
 export interface ErrorDetail {
   readonly path: Path;
   readonly message: string;
+  readonly hint?: string;
 }
 
 export interface ErrorOptions {

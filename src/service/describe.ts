@@ -19,6 +19,7 @@ function describeType({
   kind,
   max,
   precision,
+  scale,
   maxLength,
   labels,
   element,
@@ -36,6 +37,7 @@ function describeType({
     kind,
     wide: wide || undefined,
     maxLength,
+    scale: kind === 'decimal' && precision !== undefined ? (scale ?? 0) : undefined,
     labels,
     element: element && describeType(element),
     range: bound && true,
@@ -58,6 +60,8 @@ function describeColumn(access: TableAccess, column: Column, databaseRole?: stri
     add,
     fix: fix && !table.key.includes(column),
     stamped: (add && table.stamps.add?.has(column)) || undefined,
+    generated: column.generated || undefined,
+    hasDefault: (column.hasDefault && !column.generated) || undefined,
     required:
       add &&
       !column.nullable &&

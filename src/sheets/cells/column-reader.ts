@@ -10,7 +10,7 @@ import { DateColumn } from './date-column.js';
 import { LIKE_A_NUMBER, unguarded } from './formula-guard.js';
 import { NumberColumn } from './number-column.js';
 
-export type CellType = Pick<TypeDescription, 'kind' | 'labels'> & { readonly scale?: number };
+export type CellType = Pick<TypeDescription, 'kind' | 'labels' | 'scale'>;
 
 /** What the rest of the file says about a column's numbers. */
 export interface Surroundings {
