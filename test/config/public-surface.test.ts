@@ -30,9 +30,12 @@ test('the entry points of the package', () => {
     expect(JSON.parse(textOf(`schemas/${name}.schema.json`)).type).toBe('object');
 });
 
+/** Jest runs the source as CommonJS, whose exports are the default of what is imported. */
+const exportsOf = (imported: any) => Object.keys(imported.default).sort();
+
 test('exports', () => {
-  expect(Object.keys(library).sort()).toEqual(['CosmicError', 'SetupError', 'createGateway']);
-  expect(Object.keys(client).sort()).toEqual(['CosmicClientError', 'createClient']);
+  expect(exportsOf(library)).toEqual(['CosmicError', 'SetupError', 'createGateway']);
+  expect(exportsOf(client)).toEqual(['CosmicClientError', 'createClient']);
 });
 
 // Types leave nothing behind to run, so these are read from the source.
