@@ -83,6 +83,7 @@ const OPENERS = {
   async sqlite(name: string) {
     const folder = mkdtempSync(join(tmpdir(), name));
     const connection = new Database(join(folder, 'scratch.sqlite'));
+    connection.pragma('synchronous = off');
     connection.pragma('journal_mode = wal');
     return {
       url: `sqlite:${connection.name}`,
