@@ -1,37 +1,44 @@
 import { Undo2 } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { keyLabel, may, titleColumn } from '../data/tables.js';
+import { may } from '../data/tables.js';
 import { ago } from '../data/wording.js';
 import { Button, Checkbox } from '../ui/controls.js';
-import { Value } from '../ui/values.js';
-import type { Item } from './bins.js';
+import { ItemLine } from './item-line.js';
+import type { Item } from './items.js';
 
 interface ItemProps {
   readonly item: Item;
   readonly selected: boolean;
   readonly busy: boolean;
   readonly onSelect: (on: boolean) => void;
-  readonly onOpen: () => void;
+  /** Also called for a row that is folded under this one. */
+  readonly onOpen: (item: Item) => void;
   readonly onRestore: () => void;
   readonly onRemove: () => void;
 }
 
+/** An entry of the bin: a row that was trashed by itself, and not with a parent. */
 export function BinItem({ item, selected, busy, onSelect, onOpen, onRestore, onRemove }: ItemProps): VNode {
-  const { table, row, key, trashedAt } = item;
-  const title = row.get(titleColumn(table)?.name ?? '');
-  const name = key ? `${table.name} ${keyLabel(key)}` : table.name;
+  const { name, table, key, trashedAt, trashedBy } = item;
   return (
-    <li class={selected ? 'selected' : undefined}>
-      {key && <Checkbox label={`Select ${name}`} on={selected} onChange={onSelect} />}
-      <button type="button" class="what" title="Show the whole row" onClick={onOpen}>
-        <span class="badge">{name}</span>
-        <Value value={title || row} />
-      </button>
-      {trashedAt && (
-        <time class="muted" dateTime={trashedAt} title={trashedAt}>
-          {ago(Date.parse(trashedAt))}
-        </time>
-      )}
+    <ItemLine
+      item={item}
+      selected={selected}
+      lead={key && <Checkbox label={`Select ${name}`} on={selected} onChange={onSelect} />}
+      onOpen={onOpen}
+    >
+      <span class="when muted">
+        {trashedAt && (
+          <time dateTime={trashedAt} title={trashedAt}>
+            {ago(Date.parse(trashedAt))}
+          </time>
+        )}
+        {trashedBy && (
+          <span class="who" title={trashedBy}>
+            by <bdi>{trashedBy}</bdi>
+          </span>
+        )}
+      </span>
       <Button icon={Undo2} disabled={busy || !key} onClick={onRestore}>
         Restore
       </Button>
@@ -40,6 +47,6 @@ export function BinItem({ item, selected, busy, onSelect, onOpen, onRestore, onR
           Remove…
         </Button>
       )}
-    </li>
+    </ItemLine>
   );
 }

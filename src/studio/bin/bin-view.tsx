@@ -10,19 +10,40 @@ import { useLoad } from '../state/use-load.js';
 import { useWrite } from '../state/write.js';
 import { Button, Checkbox, classes, toggled } from '../ui/controls.js';
 import { Empty, Loading, ProblemNotice } from '../ui/notices.js';
-import { Confirm, type Confirmation, Dialog } from '../ui/overlays.js';
+import { Dialog } from '../ui/overlays.js';
 import { toast } from '../ui/toasts.js';
 import { Fields } from '../ui/values.js';
 import { BinItem } from './bin-item.js';
-import { type Bin, canEmpty, canOpenBin, empty, type Item, loadBins, loadItems, remove, restore } from './bins.js';
-import { HowToGetABin, REMOVAL_WARNING } from './explanations.js';
+import { type Bin, canOpenBin, loadBins, mayCount } from './bins.js';
+import { HowToGetABin } from './explanations.js';
+import { type Item, loadItems } from './items.js';
+import { RemovalDialog, type RemovalQuestion } from './removal-dialog.js';
+import { cascadesOf } from './ways-down.js';
+import { canEmpty, emptying, type Removal, removalsOf, remove, restore } from './writes.js';
 
 const ITEMS_AT_A_TIME = 100;
 const MOST_BIN_LINKS = 20;
 
 const rowsInAll = (bins: readonly Bin[]): number => bins.reduce((sum, { count = 0 }) => sum + count, 0);
 
-function NothingToShow({ tables, only }: { readonly tables: readonly Table[]; readonly only?: Table }): VNode {
+const ending = (count: number, hasRowsBelow: boolean): string =>
+  count && hasRowsBelow ? `, with what was below ${count === 1 ? 'it' : 'them'}.` : '.';
+
+function NothingToShow({ only }: { readonly only?: Table }): VNode {
+  const session = useSession();
+  const all = [...session.tables.values()];
+  const tables = only ? [only] : all;
+  const takesAlong = (parent: Table): boolean =>
+    parent !== only && canOpenBin(parent) && cascadesOf(session, parent).some(({ table }) => table === only);
+  if (only && canOpenBin(only) && all.some(takesAlong)) {
+    return (
+      <Empty icon={Trash2} title={`No row of ${only.name} was trashed by itself`}>
+        <p>
+          Rows that went to the bin with another are listed under that one, in <a href={linkTo('bin')}>all tables</a>.
+        </p>
+      </Empty>
+    );
+  }
   if (tables.some(canOpenBin)) {
     return (
       <Empty icon={Trash2} title="The bin is empty">
@@ -62,17 +83,16 @@ function BinLinks({ bins, only }: { readonly bins: readonly Bin[]; readonly only
 export function BinView({ only }: { readonly only?: Table }): VNode {
   const session = useSession();
   const { api } = session;
-  const hasCounts = session.description.aggregates !== false;
-  const tables = only ? [only] : [...session.tables.values()];
+  const hasCounts = mayCount(session);
   const [limit, setLimit] = useState(ITEMS_AT_A_TIME);
   const [selection, setSelection] = useState<ReadonlySet<string>>(new Set());
-  const [confirmation, setConfirmation] = useState<Confirmation>();
+  const [asked, ask] = useState<RemovalQuestion>();
   const [opened, setOpened] = useState<Item>();
   const [isWriting, perform] = useWrite();
   const { value, problem, loading } = useLoad(
     async (signal) => {
-      const bins = await loadBins(api, tables.filter(canOpenBin), hasCounts, signal);
-      return { bins, items: await loadItems(api, bins, limit, signal) };
+      const bins = await loadBins(session, only, signal);
+      return { bins, items: await loadItems(session, bins, limit, signal) };
     },
     [limit, useStore(revision)],
   );
@@ -83,31 +103,37 @@ export function BinView({ only }: { readonly only?: Table }): VNode {
   const removable = bins.filter(canEmpty);
   const hasMore = hasCounts ? items.length < rowsInAll(bins) : items.length === limit;
 
-  const change = (act: () => Promise<number>, report: (rows: string) => string): Promise<void> =>
-    perform(async () => {
-      toast(report(counted(await act(), 'row')));
+  const change = (act: () => Promise<number>, report: (count: number) => string): void =>
+    void perform(async () => {
+      toast(report(await act()));
       setSelection(new Set());
     });
-  const restoreItems = (chosen: Item[]): void =>
-    void change(
+  const restoreItems = (chosen: readonly Item[]): void =>
+    change(
       () => restore(api, chosen),
-      (rows) => `Restored ${rows}.`,
+      (count) =>
+        `Restored ${counted(count, 'row')}${ending(
+          count,
+          chosen.some(({ folds }) => folds.length > 0),
+        )}`,
     );
-  const askToRemove = (question: string, what: string, act: () => Promise<number>): void =>
-    setConfirmation({
-      question,
-      consequence: `${what} will be deleted. ${REMOVAL_WARNING}`,
-      verb: 'Remove for good',
-      act: () => change(act, (rows) => `Removed ${rows} for good.`),
+  const removeRows = (removals: readonly Removal[], hasRowsBelow: boolean): void =>
+    change(
+      () => remove(api, removals),
+      (count) => `Removed ${counted(count, 'row')} for good${ending(count, hasRowsBelow)}`,
+    );
+  const removeItems = (chosen: readonly Item[]): void =>
+    ask({
+      question: 'Remove for good?',
+      subject: chosen.length === 1 ? 'This row' : `These ${counted(chosen.length, 'row')}`,
+      removals: removalsOf(chosen),
     });
-  const removeItems = (chosen: Item[]): void =>
-    askToRemove('Remove for good?', counted(chosen.length, 'row'), () => remove(api, chosen));
   const emptyBins = (): void =>
-    askToRemove(
-      'Empty the bin?',
-      `${hasCounts ? counted(rowsInAll(removable), 'row') : 'The trashed rows'} of ${only?.name ?? counted(removable.length, 'table')}`,
-      () => empty(api, removable),
-    );
+    ask({
+      question: 'Empty the bin?',
+      subject: `The trashed rows of ${only?.name ?? counted(removable.length, 'table')}`,
+      removals: emptying(removable),
+    });
 
   return (
     <>
@@ -149,7 +175,7 @@ export function BinView({ only }: { readonly only?: Table }): VNode {
       <div class={classes('pane', 'scrolls', loading && 'busy')}>
         {problem && <ProblemNotice problem={problem} />}
         {!value && loading && <Loading />}
-        {value && !items.length && <NothingToShow tables={tables} only={only} />}
+        {value && !items.length && <NothingToShow only={only} />}
         <ul class="bin-items">
           {items.map((item) => (
             <BinItem
@@ -158,7 +184,7 @@ export function BinView({ only }: { readonly only?: Table }): VNode {
               selected={selection.has(item.id)}
               busy={busy}
               onSelect={(on) => setSelection(toggled(selection, item.id, on))}
-              onOpen={() => setOpened(item)}
+              onOpen={setOpened}
               onRestore={() => restoreItems([item])}
               onRemove={() => removeItems([item])}
             />
@@ -174,7 +200,13 @@ export function BinView({ only }: { readonly only?: Table }): VNode {
           {hasMore && <Button onClick={() => setLimit(limit + ITEMS_AT_A_TIME)}>Show more</Button>}
         </footer>
       )}
-      {confirmation && <Confirm {...confirmation} onClose={() => setConfirmation(undefined)} />}
+      {asked && (
+        <RemovalDialog
+          {...asked}
+          onAgree={(hasRowsBelow) => removeRows(asked.removals, hasRowsBelow)}
+          onClose={() => ask(undefined)}
+        />
+      )}
       {opened && (
         <Dialog kind="drawer" label={`A trashed row of ${opened.table.name}`} onClose={() => setOpened(undefined)}>
           <Fields row={opened.row} />
