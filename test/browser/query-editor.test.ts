@@ -20,6 +20,66 @@ test('runs a document, and shows its answer as JSON, as a table and as SQL', asy
   await sees(/Statement 1 [\d.]+ ms/);
 });
 
+test('draws a grouped answer as lines or bars', async () => {
+  const long = `<i>${'very '.repeat(30)}long</i>`;
+  const schema = `
+    create table sale (id {id}, day date, region varchar(9), item varchar(200), amount bigint);
+    insert into sale (day, region, item, amount) values
+      ('2024-01-05', 'north', '${long}', 40), ('2024-02-05', 'north', 'b', null), ('2024-05-05', 'north', 'c', -20),
+      ('2024-01-05', 'south', 'c', 10), ('2024-02-05', 'south', 'c', 20), (null, 'south', 'c', 9007199254740993);
+    with recursive n (i) as (select 1 union all select i + 1 from n where i < 600)
+      insert into sale (item) select 'item ' || i from n`;
+  const { page, write, press, sees, shows } = await open('query', { schema });
+  const chart = async (read: object) => {
+    await write({ sale: read });
+    await press('Run');
+  };
+  const boxes = (selector: string) =>
+    page.locator(selector).evaluateAll((all) => all.map((mark) => mark.getBoundingClientRect().toJSON()));
+  const plot = page.getByRole('application');
+  await press('Chart');
+  await chart({ include: [{ count: '*' }] });
+  await sees('Nothing to chart');
+
+  const include = ['region', { startOfMonth: 'day', as: 'month' }, { sum: 'amount' }];
+  await chart({ include, groupBy: ['region', 'month'], where: { day: ['!=', null] } });
+  await shows('.legend button', ['north', 'south']);
+  await shows('.group-labels text', ['Jan 2024', 'Feb 2024', 'Mar 2024', 'Apr 2024', 'May 2024']);
+  const paths = await page.locator('.lines path').evaluateAll((all) => all.map((path) => path.getAttribute('d')!));
+  expect(paths.map((path) => path.replace(/[^ML]/g, ''))).toEqual(['MM', 'ML']);
+  await plot.press('Home');
+  await plot.press('ArrowRight');
+  await shows('[role=tooltip] > *', ['2024-02-01', 'north NULL', 'south 20']);
+
+  await press('Bars');
+  await press('south');
+  await eventually(async () => expect(await boxes('.bars rect')).toHaveLength(2));
+  const [up, down] = await boxes('.bars rect');
+  expect(down.top).toBeCloseTo(up.bottom, 1);
+  expect(up.height / down.height).toBeCloseTo(2, 1);
+
+  // A year is a number, and still no series. The sum without a year comes as a string.
+  await chart({ include: [{ year: 'day', as: 'year' }, { sum: 'amount' }], groupBy: ['year'] });
+  await shows('.group-labels text', ['NULL', '2024']);
+  await page.locator('.bars rect').first().hover();
+  await shows('[role=tooltip] > *', ['NULL', 'sum 9,007,199,254,740,993']);
+
+  await chart({ include: ['item', { count: '*' }], groupBy: ['item'] });
+  await sees('These are the first 500 of 603 groups.');
+  await sees(/^<i>very .*…$/);
+  await plot.press('Home');
+  await shows('[role=tooltip] > *', [long, 'count 1']);
+  await plot.press('End');
+  await eventually(async () => {
+    const [[frame], [tooltip]] = [await boxes('.plot'), await boxes('.tooltip')];
+    expect([
+      tooltip.top > frame.top,
+      tooltip.bottom < frame.bottom,
+      await plot.evaluate((it) => it.scrollTop > 0),
+    ]).toEqual([true, true, true]);
+  });
+});
+
 test('marks an error at its path, until the text changes', async () => {
   const { page, write, press, sees, shows } = await open('query');
   await write({ task: { include: ['id', 'nmae'] } });

@@ -125,7 +125,7 @@ export function BinView({ only }: { readonly only?: Table }): VNode {
   const removeItems = (chosen: readonly Item[]): void =>
     ask({
       question: 'Remove for good?',
-      subject: chosen.length === 1 ? 'This row' : `These ${counted(chosen.length, 'row')}`,
+      subject: chosen.length === 1 ? `The row ${chosen[0]?.name}` : counted(chosen.length, 'row'),
       removals: removalsOf(chosen),
     });
   const emptyBins = (): void =>

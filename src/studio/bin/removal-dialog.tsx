@@ -78,8 +78,10 @@ export function RemovalDialog({ question, subject, removals, onAgree, onClose }:
     <Dialog label={question} onClose={onClose}>
       <div class="removal" aria-live="polite">
         <p>
-          {subject} {obstacles.length ? 'cannot' : 'will'} be deleted.
-          {!obstacles.length && outlook?.hasRowsBelow && ' So will what is below. In all:'}
+          {subject}{' '}
+          {obstacles.length
+            ? 'cannot be deleted.'
+            : `will be deleted${outlook?.hasRowsBelow ? ', with all that is below:' : '.'}`}
         </p>
         {loading && <Loading />}
         {problem && <ProblemNotice problem={problem} />}

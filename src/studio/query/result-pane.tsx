@@ -1,42 +1,18 @@
 import { Database, Play } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { isList, isRow, type Json, plainText, prettyJson, type Row, rowsIn } from '../data/json.js';
+import { isRow, type Json, plainText, prettyJson, type Row, rowsIn } from '../data/json.js';
 import { counted, duration, MOD_KEY } from '../data/wording.js';
 import { useSession } from '../state/session.js';
 import { classes, Segments } from '../ui/controls.js';
 import { Empty, Loading, ProblemNotice } from '../ui/notices.js';
 import { Rows } from '../ui/values.js';
+import { asRows, flattened } from './answer-rows.js';
+import { Charts } from './chart/charts.js';
 import { JsonViewer } from './code.js';
 import type { Outcome } from './use-run.js';
 
 const MOST_ROWS_DRAWN = 500;
-const MOST_NESTED_COLUMNS = 20;
-
-/** A page, a list, the object or null that `limit: 1` answers, or the ids of a write. */
-function asRows(value: Json): Row[] {
-  const pageRows = isRow(value) && value.has('next') && value.has('previous') ? value.get('rows') : undefined;
-  const items = [pageRows, value].find(isList) ?? (value === null ? [] : [value]);
-  return items.map((item) => (isRow(item) ? item : new Map([['value', item]])));
-}
-
-/** Gives the members of a nested object columns of their own, such as `state.name`. */
-function flattened(rows: readonly Row[]): readonly Row[] {
-  const names = [...new Set(rows.flatMap((row) => [...row.keys()]))];
-  const nested = new Map<string, string[]>();
-  for (const name of names) {
-    const values = rows.map((row) => row.get(name)).filter((value) => value !== null);
-    const members = values.every(isRow) ? [...new Set(values.flatMap((value) => [...value.keys()]))] : [];
-    const clashes = names.some((other) => other.startsWith(`${name}.`));
-    if (members.length && members.length <= MOST_NESTED_COLUMNS && !clashes) nested.set(name, members);
-  }
-  const cellsOf = ([name, value]: [string, Json]): [string, Json][] =>
-    nested.get(name)?.flatMap((member) => {
-      const inner = isRow(value) ? value.get(member) : null;
-      return inner === undefined ? [] : [[`${name}.${member}`, inner]];
-    }) ?? [[name, value]];
-  return rows.map((row) => new Map([...row].flatMap(cellsOf)));
-}
 
 function Tables({ data }: { readonly data: Row }): VNode {
   return (
@@ -89,7 +65,7 @@ interface ResultProps {
 
 export function ResultPane({ outcome, state }: ResultProps): VNode {
   const { description } = useSession();
-  const [form, setForm] = useState<'JSON' | 'Table' | 'SQL'>('JSON');
+  const [form, setForm] = useState<'JSON' | 'Table' | 'Chart' | 'SQL'>('JSON');
   const { answer, problem, ms, wasDryRun, at } = outcome ?? {};
   const data = useMemo(() => answer && new Map([...answer].filter(([key]) => key !== 'debug')), [answer]);
   const text = useMemo(() => data && prettyJson(data), [data]);
@@ -98,7 +74,7 @@ export function ResultPane({ outcome, state }: ResultProps): VNode {
     <section class={classes('pane', state === 'running' && 'busy')} aria-label="Answer">
       <div class="bar">
         <Segments
-          names={description.debug ? ['JSON', 'Table', 'SQL'] : ['JSON', 'Table']}
+          names={description.debug ? ['JSON', 'Table', 'Chart', 'SQL'] : ['JSON', 'Table', 'Chart']}
           chosen={form}
           onChoose={setForm}
         />
@@ -112,6 +88,7 @@ export function ResultPane({ outcome, state }: ResultProps): VNode {
       {problem && <ProblemNotice problem={problem} showsPaths />}
       {text && form === 'JSON' && <JsonViewer text={text} />}
       {data && form === 'Table' && <Tables data={data} />}
+      {outcome && data && form === 'Chart' && <Charts documentText={outcome.text} data={data} />}
       {answer && form === 'SQL' && <Statements debug={answer.get('debug')} />}
       {!outcome && state !== 'idle' && <Loading />}
       {!outcome && state === 'idle' && (
