@@ -17,6 +17,7 @@ const LAYERS = [
   'document',
   'service',
   'gateway',
+  'transfer',
   'open-pipeline',
   'typegen',
   'config',

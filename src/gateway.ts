@@ -1,15 +1,14 @@
 // The path of a document: check its shape, plan it whole, run it in one transaction, answer.
-import { audienceOf, explainFault } from './database/explain-fault.js';
-import { DatabaseError } from './database/database-error.js';
 import { newUsage, type Transaction } from './database/transaction.js';
 import { execute } from './document/execute.js';
 import { movableOf } from './document/movable.js';
 import { type PreparedDocument, prepareDocument } from './document/prepare-document.js';
 import { withRemoteRelations } from './document/remote-relations.js';
-import { asCosmicError } from './errors.js';
 import { checkDocument } from './language/check-document.js';
 import type { Answer, RunOptions } from './pipeline.js';
 import { atMost } from './service/at-most.js';
+import { explained } from './service/explained.js';
+import { withBadRows } from './service/list-bad-rows.js';
 import { retryOnNewSchema } from './service/retry-on-new-schema.js';
 import { withSignInHint } from './service/sign-in-hint.js';
 import { limitsFor, type Service } from './service/start.js';
@@ -25,17 +24,19 @@ export async function answerDocument(service: Service, document: unknown, option
     const checking = service.watch.beforeUse();
     // The document keeps at least half of its time for itself.
     if (checking) await atMost(timeoutMs / 2, outer ? models.catchUp() : checking);
-    return await retryOnNewSchema(
-      models,
-      { timeoutMs, deadline: started + timeoutMs, outer },
-      (model) => inTurns(prepareDocument(model, document, options)),
-      (prepared, isRetry) => runPrepared(service, prepared, options, { started, afresh: isRetry, outer }),
-    );
+    const attempt = { timeoutMs, deadline: started + timeoutMs, outer };
+    try {
+      return await retryOnNewSchema(
+        models,
+        attempt,
+        (model) => inTurns(prepareDocument(model, document, options)),
+        (prepared, isRetry) => runPrepared(service, prepared, options, { started, afresh: isRetry, outer }),
+      );
+    } catch (error) {
+      throw await withBadRows(service, document, options, attempt, explained(service, error, options));
+    }
   } catch (error) {
-    const { config, roles } = service.models.current;
-    throw error instanceof DatabaseError
-      ? explainFault(error, audienceOf(roles.named(options.caller.role), config))
-      : withSignInHint(asCosmicError(error), config, options.caller);
+    throw withSignInHint(explained(service, error, options), service.models.current.config, options.caller);
   }
 }
 
@@ -65,6 +66,7 @@ async function runPrepared(
   return {
     json: remoteCalls.isEmpty ? json : await withRemoteRelations(outcome, prepared, transaction),
     long: remoteCalls.isEmpty ? outcome.long : undefined,
+    shape: prepared.shape,
     tablesRead: () => touched.tablesRead,
     wrote: mode === 'write' && results !== undefined,
     replayed: results === undefined,

@@ -16,6 +16,8 @@ export async function openPipeline(
   return {
     overview: service.overview,
     run: (document, options) => answerDocument(service, document, options),
+    importSheet: async (request) => (await import('./transfer/import-sheet.js')).importSheet(service, request),
+    exportRows: async (request) => (await import('./transfer/export-rows.js')).exportRows(service, request),
     describe: (role) => describe(models.current, role),
     whenCurrent: () => watch.beforeUse(),
     limitsOf: (role) => limitsFor(service, role),

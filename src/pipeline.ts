@@ -1,6 +1,9 @@
 import type { Knex } from 'knex';
 import type { Description } from './description.js';
 import type { Caller, Limits } from './settings.js';
+import type { Destination, Sheet } from './sheets/open-sheet.js';
+import type { SheetRow } from './sheets/sheet.js';
+import type { RowShape } from './sheets/spread.js';
 
 /** Keeps one document from writing at all, or from deleting rows for good, whatever its role may do. */
 export interface Bar {
@@ -20,6 +23,8 @@ export interface RunOptions {
   readonly readOnly?: boolean;
   /** Refuses what it bars while the document is planned, as `forbidden`. */
   readonly bar?: Bar;
+  /** Asks for the answer's `shape`. With `required`, a document that is not one read is refused. */
+  readonly table?: 'required' | 'preferred';
   /** Is handed a function that cancels the document, if it only reads. Calling that after the answer does nothing. */
   onCancellable?(this: void, cancel: () => void): void;
 }
@@ -37,6 +42,8 @@ export interface Answer {
   readonly json: string;
   /** The same text, if it is long. */
   readonly long?: LongText;
+  /** If a table was asked for and the answer can be one: its columns, as far as the plan knows them. */
+  readonly shape?: RowShape;
   /** The tables whose rows the answer depends on. */
   tablesRead(): Tables;
   /** Whether writes were committed. */
@@ -104,11 +111,43 @@ export interface PurgeReport {
   readonly skipped?: string;
 }
 
+export interface ImportRequest {
+  readonly destination: Destination;
+  readonly sheet: Sheet;
+  readonly caller: Caller;
+  readonly isDryRun: boolean;
+  readonly skipsBad: boolean;
+  /** Gets the number of rows that are done. */
+  onProgress?(this: void, rows: number): void;
+  /** Gets the bad rows with their problems, some at a time, once all rows have been tried. */
+  onBad(this: void, rows: readonly SheetRow[]): Promise<void>;
+}
+
+export interface ImportCounts {
+  readonly added: number;
+  readonly changed: number;
+  readonly bad: number;
+  /** If not, the counts say what would have happened. */
+  readonly isWritten: boolean;
+}
+
+export interface ExportRequest {
+  /** A parsed document of one read. */
+  readonly document: unknown;
+  readonly caller: Caller;
+  readonly format: 'csv' | 'jsonl';
+  /** Must not return before it has passed the text on. */
+  write(this: void, text: string): void;
+}
+
 /** The gateway without HTTP. */
 export interface Pipeline {
   readonly overview: Overview;
   /** Takes a parsed document. Rejects with a `CosmicError` and nothing else. */
   run(document: unknown, options: RunOptions): Promise<Answer>;
+  importSheet(request: ImportRequest): Promise<ImportCounts>;
+  /** Answers the number of rows. */
+  exportRows(request: ExportRequest): Promise<number>;
   /** Throws `forbidden` for an unknown role. Answers the same object until the schema is reloaded. */
   describe(role: string): Description;
   /** Waits for a check of the schema, if the last one is too old for `describe`. `run` does so by itself. */

@@ -31,7 +31,7 @@ export async function add(documentRun: Run, step: WriteStep<AddPlan>): Promise<s
 }
 
 /** For `skipExisting`: leaves out the rows whose key is in the table, or in an earlier row of the list. */
-async function withoutTaken(run: WriteRun, { taken }: AddPlan, items: RowToSave[]): Promise<RowToSave[]> {
+export async function withoutTaken(run: WriteRun, { taken }: AddPlan, items: RowToSave[]): Promise<RowToSave[]> {
   if (!taken) return items;
   const { columns, equalNulls, lowered } = taken.key;
   const keyed = items.flatMap((item) => {

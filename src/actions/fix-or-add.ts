@@ -17,7 +17,12 @@ import { racingForKeys, startWrite } from './rows/write-run.js';
 import type { Run } from './run.js';
 import type { WriteStep } from './step.js';
 
-function checkExisting({ view }: Run, { by }: FixOrAddPlan, { path, values }: GivenRow, stored: StoredRow): void {
+export function checkExisting(
+  { view }: Run,
+  { by }: FixOrAddPlan,
+  { path, values }: GivenRow,
+  stored: StoredRow,
+): void {
   const [mayFix, isLive] = stored.extras;
   if (mayFix === null)
     throw new CosmicError('forbidden', 'The row with this id is outside those that the role may fix.', { path });

@@ -29,6 +29,8 @@ export interface Run {
   readonly writes: boolean;
   /** Whether the document is one write that needs no check after its statement, so that the commit may go with that. */
   readonly commitsAtOnce: boolean;
+  /** An import may give the id of a column that is `generated always as identity`, as PostgreSQL's COPY may. */
+  readonly isImport?: boolean;
   /** The steps after this one that are ready to run, with no hook or `$ref` in between. */
   readonly nextSteps: readonly Step[];
   readonly touched: Touched;

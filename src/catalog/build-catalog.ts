@@ -89,7 +89,8 @@ function linkForeignKeys(table: DraftTable, stored: StoredTable, places: Places)
     const identity = JSON.stringify([key.columns, placeOf(key.target), key.targetColumns]);
     if (!target || !columns || !targetColumns || seen.has(identity)) continue;
     seen.add(identity);
-    const foreignKey = { table, columns, target, targetColumns, followsDeletes: key.followsDeletes };
+    const { followsDeletes, mayBeDeferred } = key;
+    const foreignKey = { table, columns, target, targetColumns, followsDeletes, mayBeDeferred };
     table.foreignKeys.push(foreignKey);
     target.referencedBy.push(foreignKey);
   }

@@ -41,6 +41,7 @@ export interface ForeignKey {
   readonly target: Table;
   readonly targetColumns: readonly Column[];
   readonly followsDeletes?: boolean;
+  readonly mayBeDeferred?: boolean;
   /** Whether only the configuration has it, so that the database does not enforce it. */
   readonly isDeclared?: boolean;
 }
@@ -100,6 +101,8 @@ export interface Table extends SqlName {
   readonly key: readonly Column[];
   /** Whether `key` is a NOT NULL unique key. Unlike an id, that may be a secret such as a token. */
   readonly keyStandsIn: boolean;
+  /** Whether the first of `uniqueKeys` is there only by the configuration's word. */
+  readonly keyIsDeclared?: boolean;
   /** Values that the database itself keeps unique and not null, unlike a declared key. Empty if there are none. */
   readonly rowId: readonly Pick<Column, 'sqlName' | 'type'>[];
   /** All unique keys, starting with the primary key. */

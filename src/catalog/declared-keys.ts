@@ -12,6 +12,7 @@ export function declareKey(table: DraftTable, names: readonly string[]): void {
   if (table.key.length && table.key.some((column) => !key.includes(column)))
     throw new SetupError('The table has another primary key.', path);
   table.key = key;
+  table.keyIsDeclared = true;
   table.uniqueKeys = [key, ...table.uniqueKeys];
 }
 

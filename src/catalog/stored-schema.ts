@@ -88,6 +88,8 @@ export interface StoredForeignKey extends StoredKey {
   readonly targetColumns: readonly string[];
   /** SQLite only, whose errors name no key: whether deleting the target deletes or changes the referring rows. */
   readonly followsDeletes?: boolean;
+  /** SQLite only, which cannot be asked to check such a key before the commit. */
+  readonly mayBeDeferred?: boolean;
 }
 
 /** An index that keeps rows in the order in which their columns sort. */
@@ -140,6 +142,8 @@ export interface Diversions {
   readonly inserts?: 'rule' | 'trigger' | 'triggerToChildren';
   /** A trigger may skip rows of an UPDATE. Not set beside a DO INSTEAD rule, which forbids RETURNING. */
   readonly updates?: boolean;
+  /** MySQL only: the statements before which a trigger may change a row's values, though it cannot skip the row. */
+  readonly rewrites?: readonly string[];
   /** What a DO INSTEAD rule makes of a DELETE. Any such rule forbids RETURNING. */
   readonly deletes?: 'toUpdate' | 'otherwise';
   /** For a view whose triggers do its writing. It may be one whose rows cannot be locked. */

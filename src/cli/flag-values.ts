@@ -48,3 +48,27 @@ export function origins(text: string, earlier: readonly string[] = []): string[]
   const advice = origin ? `Did you mean ${origin}?` : 'Give one such as http://localhost:5173, or "*" for all.';
   throw new InvalidArgumentError(`An origin is a scheme, a host and perhaps a port, with no path. ${advice}`);
 }
+
+export const lineNumber = wholeNumber(1, 10_000);
+export const year = wholeNumber(1, 9900);
+
+/** Collects a flag that may be repeated, and whose every use may be a list with commas. */
+export const names = (text: string, earlier: readonly string[] = []): string[] => [
+  ...earlier,
+  ...nonEmpty(text)
+    .split(',')
+    .map((name) => name.trim()),
+];
+
+/** Collects a flag that may be repeated. */
+export const texts = (text: string, earlier: readonly string[] = []): string[] => [...earlier, text];
+
+/** Collects `HEADER=COLUMN`. A header is more likely than a column to hold an equals sign. */
+export function mapping(text: string, earlier: ReadonlyMap<string, string> = new Map()): Map<string, string> {
+  const sign = text.lastIndexOf('=');
+  if (sign < 1 || sign === text.length - 1) throw new InvalidArgumentError('Give HEADER=COLUMN, as in "Item no=sku".');
+  return new Map([...earlier, [text.slice(0, sign), text.slice(sign + 1).trim()]]);
+}
+
+/** A tab is hard to type in a shell. */
+export const delimiter = (text: string): string => (text === 'tab' || text === '\\t' ? '\t' : text);

@@ -18,6 +18,10 @@ export function describeFailure(error: unknown): string {
   return withHint(cause ?? error.message, error.hint);
 }
 
+/** Text from a file, with the characters that would steer a terminal or start a new line spelt out. */
+export const printable = (text: string): string =>
+  text.replace(/\p{Cc}/gu, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`);
+
 /** Writes the command's result to standard output. */
 export function print(text: string): void {
   process.stdout.write(text.endsWith('\n') ? text : `${text}\n`);

@@ -1,15 +1,31 @@
 import { Command, Option } from 'commander';
 import { createRequire } from 'node:module';
+import { DATE_ORDERS, DECIMAL_MARKS } from '../sheets/settings.js';
 import type { DemoFlags } from './commands/demo.js';
 import type { OutputFlags, SchemaFlags } from './commands/describe.js';
 import type { EnableFlags } from './commands/enable.js';
+import type { ExportFlags } from './commands/export.js';
+import type { ImportFlags } from './commands/import.js';
 import type { InitFlags } from './commands/init.js';
 import type { McpFlags } from './commands/mcp.js';
 import type { PurgeFlags } from './commands/purge.js';
 import type { QueryFlags } from './commands/query.js';
 import type { ServeFlags } from './commands/serve.js';
 import type { TokenFlags } from './commands/token.js';
-import { answerBytes, durationMs, nonEmpty, origins, portNumber, workerCount } from './flag-values.js';
+import {
+  answerBytes,
+  delimiter,
+  durationMs,
+  lineNumber,
+  mapping,
+  names,
+  nonEmpty,
+  origins,
+  portNumber,
+  texts,
+  workerCount,
+  year,
+} from './flag-values.js';
 import { withoutPasswords } from './output.js';
 
 // Each command's code is imported only when that command runs, to keep start-up fast.
@@ -76,6 +92,45 @@ databaseCommand(program, 'query', 'run one document, without a server')
   .option(...ROLE)
   .option(...CLAIMS)
   .action(async (file: string, flags: QueryFlags) => (await import('./commands/query.js')).query(file, flags));
+
+databaseCommand(program, 'import', 'add or change rows from CSV, TSV or JSON Lines, all or none')
+  .argument('<table>')
+  .argument('<file>', 'the file, or - for standard input')
+  .option(
+    '--by <columns>',
+    'change the rows that these unique columns find (default: the key, if the file has it)',
+    names,
+  )
+  .option('--dry-run', 'check every row, and write nothing')
+  .option('--skip-bad', 'write the good rows even if others are bad')
+  .option('--rejects <file>', 'save the bad rows with their reasons, to mend and import', nonEmpty)
+  .option('--map <header=column>', 'say what a header stands for; may be repeated', mapping)
+  .option('--ignore <header>', 'pass over a column of the file; may be repeated', texts)
+  .addOption(new Option('--dates <order>', 'the order of day, month and year').choices(DATE_ORDERS))
+  .option('--years-from <year>', 'the first year that two digits can stand for', year)
+  .addOption(new Option('--decimal <mark>', 'what stands before the fraction of a number').choices(DECIMAL_MARKS))
+  .option('--null <text>', 'take a cell with just this text for empty', nonEmpty)
+  .addOption(new Option('--empty <meaning>', 'what an empty cell of a new row is').choices(['null', 'default']))
+  .option('--encoding <name>', 'such as windows-1250 or shift_jis', nonEmpty)
+  .option('--delimiter <character>', 'what stands between the cells, or "tab"', delimiter)
+  .option('--header-line <n>', 'the line that names the columns', lineNumber)
+  .option(...ROLE)
+  .option(...CLAIMS)
+  .action(async (table: string, file: string, flags: ImportFlags) =>
+    (await import('./commands/import.js')).importFile(table, file, flags),
+  );
+
+databaseCommand(program, 'export', 'write the rows of a table or of a read as CSV or JSON Lines')
+  .argument('[table]')
+  .option('--document <file>', 'a document with one read, in place of a table; - for standard input', nonEmpty)
+  .addOption(new Option('--format <name>', 'what to write').choices(['csv', 'jsonl']).default('csv'))
+  .option('--bom', 'start with a byte-order mark, by which Excel knows UTF-8')
+  .option(...OUT)
+  .option(...ROLE)
+  .option(...CLAIMS)
+  .action(async (table: string | undefined, flags: ExportFlags) =>
+    (await import('./commands/export.js')).exportRows(table, flags),
+  );
 
 databaseCommand(program, 'mcp', 'serve a database to an assistant, by the Model Context Protocol over stdio')
   .option(...ROLE)

@@ -5,6 +5,7 @@ import { plainStatement, type Statement } from '../dialects/fragment.js';
 import type { Ask } from '../dialects/introspection.js';
 import { type Bindings, NO_BINDINGS } from '../plan/query.js';
 import { DatabaseError, fromDriver } from './database-error.js';
+import { isDocumentFault } from './explain-fault.js';
 import type { FollowUp } from './knex/follow-ups.js';
 import { hasEnded, Loan } from './knex/loan.js';
 import type { Lease, Pool } from './pool.js';
@@ -26,6 +27,8 @@ export interface Query {
 }
 
 const COMMIT: Rider = { statement: plainStatement('commit'), values: [] };
+
+const PART = 'cosmicql_part';
 
 const valuesOf = ({ parameters }: Statement, bindings: Bindings): unknown[] =>
   parameters.map((parameter) => parameter.read(bindings));
@@ -51,6 +54,7 @@ export class Session {
   private isLoanOver = false;
   private hasBegun = false;
   private isGuarded = false;
+  private isInPart = false;
   private beginning?: Promise<void>;
   /** The statements that begin the transaction, while they wait to share a round trip with its first query. */
   private prelude?: readonly string[];
@@ -154,8 +158,34 @@ export class Session {
     this.hasBegun = true;
   }
 
-  /** Undoes all that the session has done, so that it can go on after an error that ends a transaction. */
+  /** Runs one part of a long transaction, and undoes it alone if it fails. Parts do not nest. */
+  async undoable<T>(work: () => Promise<T>): Promise<T> {
+    await this.command([`savepoint ${PART}`]);
+    this.isInPart = true;
+    try {
+      const result = await work();
+      await this.command([`release savepoint ${PART}`]);
+      return result;
+    } catch (error) {
+      // After a deadlock or a lost connection there may be nothing left to undo, and the whole has to start again.
+      if (error instanceof DatabaseError && !isDocumentFault(error)) throw error;
+      await this.undoPart();
+      await this.command([`release savepoint ${PART}`]);
+      throw error;
+    } finally {
+      this.isInPart = false;
+    }
+  }
+
+  private undoPart(): Promise<void> {
+    this.dropRiders();
+    this.ahead.keep([]);
+    return this.command([`rollback to savepoint ${PART}`]);
+  }
+
+  /** Undoes all that the session, or its running part, has done, so that it can go on after an error that ends a transaction. */
   async beginAfresh(): Promise<void> {
+    if (this.isInPart) return this.undoPart();
     if (!this.savepoint)
       return this.hasBegun ? this.command(['rollback', ...this.pool.dialect.transaction.write]) : undefined;
     this.held();

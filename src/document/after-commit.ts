@@ -3,6 +3,7 @@ import type { Pool } from '../database/pool.js';
 import type { Session } from '../database/session.js';
 import { withSession } from '../database/transact.js';
 import type { Notice, Tables } from '../pipeline.js';
+import type { Caller, CommitEvent } from '../settings.js';
 import type { Outcome } from './execute.js';
 import { hookActionOf } from './hooks.js';
 import { removeExpired } from './idempotency.js';
@@ -11,6 +12,9 @@ import type { PreparedDocument } from './prepare-document.js';
 import type { KeyResults } from './run-keys.js';
 
 const SWEEP_INTERVAL_MS = 60_000;
+
+/** One key of a document, with its result as JSON text. */
+type Committed = Omit<CommitEvent['operations'][number], 'result'> & { readonly json: string };
 
 /** What follows a committed write: waking live reads, sweeping expired idempotency keys, and the `afterCommit` hook. */
 export class AfterCommit {
@@ -41,16 +45,23 @@ export class AfterCommit {
   ): Promise<void> {
     for (const listener of this.listeners) listener(touched.tablesWritten);
     if (record) this.sweepIfDue(model);
-    const { hooks } = model.config;
-    if (!hooks?.afterCommit) return;
+    if (!model.config.hooks?.afterCommit) return;
     const operations = keys.map(({ entry: { responseKey: key }, step }) => ({
       key,
       table: step.table,
       action: hookActionOf(step),
-      result: JSON.parse(results.get(key) ?? 'null') as unknown,
+      json: results.get(key) ?? 'null',
+    }));
+    await this.callHook(model, caller, operations);
+  }
+
+  async callHook({ config: { hooks } }: Model, caller: Caller, committed: readonly Committed[]): Promise<void> {
+    const operations = committed.map(({ json, ...operation }) => ({
+      ...operation,
+      result: JSON.parse(json) as unknown,
     }));
     try {
-      await hooks.afterCommit({ caller, operations });
+      await hooks?.afterCommit?.({ caller, operations });
     } catch (error) {
       this.notify({ kind: 'afterCommitFailed', error });
     }

@@ -8,6 +8,7 @@ import { writeJson } from '../language/json-value.js';
 import type { LongText } from '../pipeline.js';
 import { limitExceeded, Tally, withPagingHint } from '../plan/tally.js';
 import type { Config } from '../settings.js';
+import type { Preparation } from './preparation.js';
 import type { PreparedDocument } from './prepare-document.js';
 import { answerOf, type KeyResults, longAnswerOf, runKeys } from './run-keys.js';
 
@@ -27,17 +28,13 @@ async function actAs(run: Run, { rowLevelSecurity }: Config, databaseRole: strin
   if (statement) await send(run, statement);
 }
 
-/**
- * Runs the document's keys and builds its answer. That happens before the commit, so a failure in either writes
- * nothing.
- */
-export async function execute(session: Session, prepared: PreparedDocument, usage: Usage): Promise<Outcome> {
-  const { model, role, caller } = prepared.preparation;
-  const { record, writes, commitsAtOnce } = prepared;
+export function startRun(
+  session: Session,
+  { model, role, caller }: Preparation,
+  { writes = false, commitsAtOnce = false, isImport }: Partial<Pick<Run, 'writes' | 'commitsAtOnce' | 'isImport'>> = {},
+): Run {
   // Such an answer's size has been estimated, and cannot be refused once the rows are committed.
   const limits = commitsAtOnce ? { ...role.limits, responseBytes: Infinity } : role.limits;
-  const touched = new Touched();
-  const remoteCalls = new RemoteCalls();
   const run: Run = {
     session,
     rendering: session.isAside ? { ...model.rendering, isUnwatched: true } : model.rendering,
@@ -47,12 +44,26 @@ export async function execute(session: Session, prepared: PreparedDocument, usag
     databaseRole: role.databaseRole,
     actAsCaller: () => actAs(run, model.config, role.databaseRole),
     tally: new Tally(limits),
-    remoteCalls,
+    remoteCalls: new RemoteCalls(),
     writes,
     commitsAtOnce,
+    isImport,
     nextSteps: [],
-    touched,
+    touched: new Touched(),
   };
+  return run;
+}
+
+/**
+ * Runs the document's keys and builds its answer. That happens before the commit, so a failure in either writes
+ * nothing.
+ */
+export async function execute(session: Session, prepared: PreparedDocument, usage: Usage): Promise<Outcome> {
+  const { record, preparation } = prepared;
+  const { model } = preparation;
+  const run = startRun(session, preparation, prepared);
+  const { touched, remoteCalls } = run;
+  const { limits } = run.tally;
   usage.log = prepared.debug ? [] : undefined;
 
   const stored = record && (await record.claim(run));

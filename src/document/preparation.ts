@@ -2,6 +2,7 @@ import type { Role } from '../access/view.js';
 import type { Operation } from '../language/document.js';
 import type { RequestInput } from '../plan/slots.js';
 import type { Tally } from '../plan/tally.js';
+import type { BadRows } from '../plan/write/bad-rows.js';
 import type { Caller } from '../settings.js';
 import type { Model } from './model.js';
 
@@ -14,6 +15,8 @@ export interface Preparation {
   readonly nowMs: number;
   /** Whether it is a stored document of the configuration, which may name tables and queries that the caller cannot. */
   readonly isStored: boolean;
+  /** Set if it is prepared only to list its failures. */
+  readonly badRows?: BadRows;
 }
 
 /** One key of a document. */

@@ -41,7 +41,7 @@ function prepareSelect(
 }
 
 function* prepareWrite(
-  { model, role, tally }: Preparation,
+  { model, role, tally, badRows }: Preparation,
   access: TableAccess,
   action: WriteAction,
   { key, operation }: Entry,
@@ -52,7 +52,7 @@ function* prepareWrite(
   const lifted = lifter.write(operation, [key]);
   const planner = new Planner(model.planSettings, role, tally);
   const plan = yield* planWrite(
-    { planner, request, tally, failures: [], doubts: [], ...model.writeSettings },
+    { planner, request, tally, failures: [], doubts: [], badRows, ...model.writeSettings },
     access,
     key,
     action,

@@ -6,10 +6,11 @@ import type { PreparedDocument } from './prepare-document.js';
  * Calls the resolvers, within what is left of the document's time, and answers the JSON text with their values in it.
  */
 export async function withRemoteRelations(
-  { json, remoteCalls }: Outcome,
+  { json, remoteCalls }: Pick<Outcome, 'json' | 'remoteCalls'>,
   { preparation: { model, caller, role } }: PreparedDocument,
   { deadline, timeoutMs }: Transaction,
 ): Promise<string> {
+  if (remoteCalls.isEmpty) return json;
   const calls = new AbortController();
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<never>(

@@ -33,12 +33,13 @@ function stepsAfter(current: PreparedKey, keys: readonly PreparedKey[], hooks: H
   return later.slice(0, end < 0 ? undefined : end).map(({ step }) => step);
 }
 
-async function runKey(
+/** The key as it is to run: with the changes of the `beforeOperation` hook, and the values of its `$ref`s. */
+export async function readiedKey(
   run: Run,
   { preparation, keys }: PreparedKeys,
   prepared: PreparedKey,
-  results: KeyResults,
-): Promise<JsonText> {
+  results = new KeyResults(),
+): Promise<Pick<PreparedKey, 'entry' | 'step'>> {
   const { hooks } = preparation.model.config;
   let { entry, step } = prepared;
   if (hooks?.beforeOperation) entry = await beforeOperation(hooks, run, entry, step);
@@ -54,6 +55,14 @@ async function runKey(
     if ((step.writes && !run.writes) || (step.usesResolvers && run.writes))
       throw new Error('A hook cannot change whether a document writes, or add a remote relation to one that does.');
   }
+  return { entry, step };
+}
+
+async function runKey(run: Run, document: PreparedKeys, prepared: PreparedKey, results: KeyResults): Promise<JsonText> {
+  const { preparation, keys } = document;
+  const { hooks } = preparation.model.config;
+  const mayChange = prepared.isWaiting || hooks?.beforeOperation;
+  const { entry, step } = mayChange ? await readiedKey(run, document, prepared, results) : prepared;
   const hasOthers = keys.length > 1 || run.nextSteps.length > 0;
   const json = await dispatch(hasOthers ? { ...run, nextSteps: stepsAfter(prepared, keys, hooks) } : run, step);
   return hooks?.afterOperation ? afterOperation(hooks, run, entry, step, wholeText(json)) : json;

@@ -1,7 +1,7 @@
 // Finds the parents that cells such as `category.name` name, with reads that the role could make itself.
 import { quoted } from '../errors.js';
 import { type JsonObject, writeJson } from '../language/json-value.js';
-import { ABSENT, EMPTY, type Problem, type SheetColumn, type SheetRow } from './sheet.js';
+import { isGiven, type Problem, type SheetColumn, type SheetRow } from './sheet.js';
 import type { ParentPath } from './targets.js';
 
 /** Runs a read, and answers its rows. Numbers must keep their digits. It rejects with an error that has a `code`. */
@@ -11,7 +11,6 @@ const VALUES_PER_READ = 2000;
 const MOST_REMEMBERED = 50_000;
 
 const identityOf = (value: unknown): string => (typeof value === 'string' ? value : writeJson(value));
-const isGiven = (value: unknown): boolean => value !== EMPTY && value !== null && value !== ABSENT && value !== '';
 
 /** The parents of one column, by the values of its cells. */
 export class Parents {

@@ -7,8 +7,11 @@ export const REASON_HEADER = '_rejected';
 
 /** An empty cell, whose meaning depends on whether its row is new. */
 export const EMPTY = undefined;
-/** In JSON Lines, a member that this row lacks. No JSON text holds this character as it is. */
-export const ABSENT = '\0';
+/** A bad cell, or in JSON Lines a member that this row lacks. It is text that no column takes, so it survives JSON. */
+export const ABSENT = '\0absent\0';
+
+export const isGiven = (value: unknown): boolean =>
+  value !== EMPTY && value !== null && value !== ABSENT && value !== '';
 
 export interface Problem {
   /** Absent if it concerns the whole row. */
@@ -23,6 +26,8 @@ export interface SheetRow {
   /** One for each of the sheet's `columns`. A bad cell's is `ABSENT`. Empty if the whole row cannot be read. */
   readonly values: unknown[];
   problems?: Problem[];
+  /** For a row that has had to wait: whether its key found no stored row before. */
+  readonly wasNew?: boolean;
 }
 
 export interface SheetColumn {

@@ -44,7 +44,7 @@ export class CsvWriter {
   readonly header: string;
   private readonly columns: readonly SpreadColumn[];
 
-  constructor(shape: RowShape) {
+  constructor(readonly shape: RowShape) {
     this.columns = columnsOf(shape);
     this.header = this.columns.length ? csvLine(this.columns.map(({ steps }) => guarded(steps.join('.')))) : '';
   }

@@ -5,6 +5,9 @@ import { guarded, LIKE_A_NUMBER } from './cells/formula-guard.js';
 /** Also the delimiters of other countries, by which a spreadsheet may split the line, and the spaces that it may trim. */
 const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$|^$/;
 
+/** Tells a spreadsheet that the file is in UTF-8. */
+export const BYTE_ORDER_MARK = '\ufeff';
+
 /** A value of an answer as a cell. `isUntyped` is for a SQLite column without a type. */
 export function cellOf(value: unknown, isUntyped = false): Cell {
   if (value === null || value === undefined) return null;

@@ -1,10 +1,7 @@
 // The bad rows of a file, each with its reasons, in a form that can be mended and imported.
 import { guarded, unguarded } from './cells/formula-guard.js';
 import { type Outline, REASON_HEADER, type SheetRow } from './sheet.js';
-import { csvLine } from './write-csv.js';
-
-/** Tells a spreadsheet that the file is in UTF-8. */
-export const BYTE_ORDER_MARK = '\ufeff';
+import { BYTE_ORDER_MARK, csvLine } from './write-csv.js';
 
 /** The reasons of an earlier import, when its rejects are rejected again. */
 const withoutOldReason = <T>({ headers }: Outline, cells: readonly T[]): T[] =>

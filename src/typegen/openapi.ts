@@ -111,7 +111,7 @@ function resultSchema({ name, result, single }: QueryDescription, definitions: D
 
 function errorSchema(): JsonObject {
   const path = arrayOf({ type: ['string', 'integer'] });
-  const details = arrayOf(objectOf(Object.entries({ path, message: STRING }), true, ['path', 'message']));
+  const details = arrayOf(objectOf(Object.entries({ path, message: STRING, hint: STRING }), true, ['path', 'message']));
   const members = { code: { enum: Object.keys(STATUS_BY_CODE) }, message: STRING, path, hint: STRING, details };
   return objectOf([['error', objectOf(Object.entries(members), true, ['code', 'message', 'path'])]], true, ['error']);
 }

@@ -36,7 +36,7 @@ function valueIn(row: readonly Stored[], field: ValueField): unknown {
   return field.after.reduce((value, change) => (value === null ? null : refusePromise(change(value))), fetched);
 }
 
-function valueEncoder(field: ValueField): Encode {
+export function valueEncoder(field: ValueField): (row: readonly Stored[]) => string {
   if (field.kind !== 'value' || field.after.length) return (row) => writeJson(valueIn(row, field));
   const { index, codec } = field;
   return (row) => storedToJson(codec, row[index]);

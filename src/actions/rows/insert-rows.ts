@@ -41,8 +41,15 @@ function columnsToName({ databaseRole }: WriteRun, table: Table, changes: readon
   return [writable.find((column) => !uninsertable.includes(column)) ?? writable.slice(0, 1)].flat();
 }
 
-const newRow = (columns: readonly Column[], { values }: RowChange): NewRow =>
-  columns.map((column) => values.get(column) as Stored | undefined);
+/**
+ * A column without a default gets its null spelt out, since PostgreSQL takes rows without gaps several times as fast.
+ * A view does not tell the defaults of its tables.
+ */
+const newRow = ({ kind }: Table, columns: readonly Column[], { values }: RowChange): NewRow =>
+  columns.map((column) => {
+    const value = values.get(column) as Stored | undefined;
+    return value === undefined && column.nullable && !column.hasDefault && kind === 'table' ? null : value;
+  });
 
 /** Rows with a chosen id go first, so that no generated one can take it. */
 async function insertAll(
@@ -62,14 +69,15 @@ async function insertAll(
 
   for (const group of [changes.filter(isChosen), changes.filter((change) => !isChosen(change))]) {
     const hasReservedIds = !returns && (await reserveIds(run, table, group));
+    const overridesIds = hasReservedIds || (run.isImport === true && table.kind === 'table');
     const columns = columnsToName(run, table, group);
-    const rowOf = (change: RowChange): NewRow => newRow(columns, change);
+    const rowOf = (change: RowChange): NewRow => newRow(table, columns, change);
     for (const batch of batchesOf(run, group, columns.length)) {
       const taken = returns ? undefined : await withTakenKeys(run, table, batch);
       left -= batch.length;
       if (!left) closing.beforeLast?.();
       const result = await withFaultLocated(run, table, batch, (part) =>
-        send(run, sql`${syntax.insert(table, columns, part.map(rowOf), hasReservedIds)}${returning}`, {
+        send(run, sql`${syntax.insert(table, columns, part.map(rowOf), overridesIds)}${returning}`, {
           inputs: run.inputs,
         }),
       );
@@ -100,7 +108,7 @@ export async function insertReturning(
         sql`${syntax.insert(
           table,
           named,
-          part.map((change) => newRow(named, change)),
+          part.map((change) => newRow(table, named, change)),
           false,
         )}${returningKey(syntax, { key: columns })}`,
       ),

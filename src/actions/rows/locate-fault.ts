@@ -3,7 +3,7 @@ import { type Column, columnBySqlName, type Table } from '../../catalog/catalog.
 import { explainFault, isDocumentFault } from '../../database/explain-fault.js';
 import { DatabaseError } from '../../database/database-error.js';
 import type { Fault } from '../../dialects/fault.js';
-import { CosmicError, quoted } from '../../errors.js';
+import { CosmicError, type Path, quoted } from '../../errors.js';
 import { goesWithCascade } from '../../plan/write/plan-remove.js';
 import { isMoment } from '../../values/column-type.js';
 import { clashesWithBin, danglingColumns, referringKey } from './other-rows.js';
@@ -123,6 +123,48 @@ function hintFor(
   return 'With "cascade": true, the trashed rows below it and its links go too.';
 }
 
+/** The columns of a constraint, if the role knows them all. */
+export const shownOf = ({ view }: WriteRun, table: Table, columns: readonly Column[]): readonly Column[] =>
+  columns.every((column) => view.seesColumn(table, column)) ? columns : [];
+
+const subjectOf = (shown: readonly Column[]): string => shown.map(({ name }) => quoted(name)).join(' and ');
+const pathTo = (rowPath: Path, [only, other]: readonly Column[]): Path =>
+  only && !other ? [...rowPath, only.name] : rowPath;
+
+/** The error for a fault in these columns of a row. Without `rowPath`, the row is not known. */
+export function refusalAt(
+  run: WriteRun,
+  table: Table,
+  error: DatabaseError,
+  columns: readonly Column[],
+  rowPath: Path | undefined,
+): CosmicError {
+  const shown = shownOf(run, table, columns);
+  const path = rowPath ? pathTo(rowPath, shown) : run.path;
+  const { code, message, hint } = explainFault(error, run.audience, path, subjectOf(shown));
+  return new CosmicError(code, message, {
+    path,
+    hint: hint ?? hintFor(run, table, error.fault, shown),
+    cause: error.cause,
+  });
+}
+
+/** Only for columns that the role knows. */
+export function clashWithBin(
+  run: WriteRun,
+  table: Table,
+  columns: readonly Column[],
+  rowPath: Path,
+  cause?: unknown,
+): CosmicError {
+  const mayRemove = run.view.accessTo(table)?.grants.remove;
+  return new CosmicError('conflict', `A row in the bin has the same ${subjectOf(columns)}.`, {
+    path: pathTo(rowPath, columns),
+    hint: `Use "restore" on that row${mayRemove ? ', or "remove" it for good' : ''}.`,
+    cause,
+  });
+}
+
 async function explain<T extends RowChange>(
   run: WriteRun,
   table: Table,
@@ -144,23 +186,14 @@ async function explain<T extends RowChange>(
   if (culprit && canGoOn && fault.kind === 'missingParent' && !columns.length)
     columns = await danglingColumns(run, table, culprit.values);
 
-  const shown = columns.every((column) => run.view.seesColumn(table, column)) ? columns : [];
-  const column = culprit && shown.length === 1 ? shown.map(({ name }) => name) : [];
-  const path = [...(culprit?.path ?? run.path), ...column];
-  const subject = shown.map(({ name }) => quoted(name)).join(' and ');
-  if (culprit && fault.kind === 'unique' && !fault.raised && (await clashesWithBin(run, table, culprit, shown))) {
-    const mayRemove = run.view.accessTo(table)?.grants.remove;
-    const hint = `Use "restore" on that row${mayRemove ? ', or "remove" it for good' : ''}.`;
-    return new CosmicError('conflict', `A row in the bin has the same ${subject}.`, { path, hint, cause: error.cause });
-  }
+  const mayBeTrashed = fault.kind === 'unique' && !fault.raised;
+  if (culprit && mayBeTrashed && (await clashesWithBin(run, table, culprit, shownOf(run, table, columns))))
+    return clashWithBin(run, table, columns, culprit.path, error.cause);
   const referrer =
     culprit && canGoOn && fault.kind === 'stillReferenced' && !fault.table
       ? await referringKey(run, table, culprit)
       : {};
-  const whole = { ...fault, ...referrer };
-  const explained = explainFault(new DatabaseError(whole, error.cause), run.audience, path, subject);
-  const hint = explained.hint ?? hintFor(run, table, whole, shown);
-  return new CosmicError(explained.code, explained.message, { path, hint, cause: error.cause });
+  return refusalAt(run, table, new DatabaseError({ ...fault, ...referrer }, error.cause), columns, culprit?.path);
 }
 
 /** Runs a write, and gives its failure a place in the document. */

@@ -4,7 +4,7 @@ import { explainFault } from '../../database/explain-fault.js';
 import { DatabaseError } from '../../database/database-error.js';
 import type { Fault } from '../../dialects/fault.js';
 import { keysLeftDangling, keysWithoutTarget, rowsReferredTo, storedRows } from '../../plan/write/look-ups.js';
-import { isPlain, type Values } from '../../plan/write/write-plan.js';
+import { type BinSearch, isPlain, type Values } from '../../plan/write/write-plan.js';
 import type { Stored } from '../../values/column-type.js';
 import { findRows } from './find-rows.js';
 import type { RowChange } from './row-change.js';
@@ -53,6 +53,13 @@ async function valuesToBe(
   });
 }
 
+/** The search for a trashed row that clashes in these columns, if there can be one that the caller could see. */
+export function mayBeInBin(run: WriteRun, table: Table, columns: readonly Column[]): ReturnType<BinSearch> {
+  // A partial index is no unique key: a trashed row may hold the values that it finds in a live one.
+  const canClash = isUnique(table, columns) && !columns.includes(table.bin?.column as Column);
+  return canClash ? run.searchBin(table, columns) : undefined;
+}
+
 /** Whether the row that has these unique values is in the bin, where the caller could see it. */
 export async function clashesWithBin(
   run: WriteRun,
@@ -60,9 +67,7 @@ export async function clashesWithBin(
   change: RowChange,
   columns: readonly Column[],
 ): Promise<boolean> {
-  // A partial index is no unique key: a trashed row may hold the values that it finds in a live one.
-  const search =
-    isUnique(table, columns) && !columns.includes(table.bin?.column as Column) && run.searchBin(table, columns);
+  const search = mayBeInBin(run, table, columns);
   if (!search) return false;
   try {
     if (!run.session.pool.dialect.transaction.survivesErrors) await beginAfresh(run);

@@ -42,10 +42,13 @@ export function refuseRepeats(items: readonly RowToSave[]): void {
   if (repeated) throw repeatedId(repeated.row);
 }
 
+export const severalMatches = ({ path }: GivenRow): CosmicError =>
+  new CosmicError('conflict', 'Several rows have these values.', { path });
+
 /** A key that is unique only by the application's habit may find several rows. */
 export function refuseSeveralMatches(found: readonly StoredRow[], rows: readonly GivenRow[]): void {
   const second = found.find((stored, index) => stored.place === found[index - 1]?.place);
-  if (second) throw new CosmicError('conflict', 'Several rows have these values.', { path: rows[second.place]?.path });
+  if (second) throw severalMatches(rows[second.place] as GivenRow);
 }
 
 /** Throws for a value that cannot be written, unless it was sent back as it is stored. */

@@ -22,6 +22,7 @@ type ColumnRow = Place &
 type PartRow = Readonly<{ name: string; place: string; columnName: string | null }>;
 type IndexRow = PartRow & Readonly<Record<'repeats' | 'form', string> & Record<'direction' | 'prefix', string | null>>;
 type ReferenceRow = PartRow & Readonly<Record<'targetDb' | 'targetTable' | 'targetColumn', string>>;
+type TriggerRow = Place & Readonly<Record<'timing' | 'event', string>>;
 type CheckRow = Readonly<Record<'name' | 'clause', string>>;
 
 interface Server {
@@ -36,7 +37,7 @@ interface Table extends TableRow {
   readonly indexes: IndexRow[];
   readonly references: ReferenceRow[];
   readonly checks: CheckRow[];
-  readonly triggers: Place[];
+  readonly triggers: TriggerRow[];
 }
 
 // Each information_schema view is queried separately, because MariaDB joins them slowly. Each column has an alias,
@@ -67,7 +68,7 @@ const REFERENCES = `
     referenced_column_name as targetColumn
   from information_schema.key_column_usage where referenced_table_name is not null and table_schema`;
 const TRIGGERS = `
-  select event_object_schema as db, event_object_table as tableName
+  select event_object_schema as db, event_object_table as tableName, action_timing as timing, event_manipulation as event
   from information_schema.triggers where event_object_schema`;
 const MARIADB_CHECKS = `
   select constraint_schema as db, table_name as tableName, constraint_name as name, check_clause as clause
@@ -144,7 +145,7 @@ async function readTables(ask: Ask, server: Server, databases: readonly string[]
   for (const row of await askRows<Place & IndexRow>(ask, INDEXES, databases)) tableOf(row)?.indexes.push(row);
   for (const row of await askRows<Place & ReferenceRow>(ask, REFERENCES, databases)) tableOf(row)?.references.push(row);
   for (const row of await readChecks(ask, server, databases)) tableOf(row)?.checks.push(row);
-  for (const row of await askRows<Place>(ask, TRIGGERS, databases)) tableOf(row)?.triggers.push(row);
+  for (const row of await askRows<TriggerRow>(ask, TRIGGERS, databases)) tableOf(row)?.triggers.push(row);
   return tables;
 }
 
@@ -299,6 +300,7 @@ export const readSchema: ReadSchema = async (ask, request) => {
         .toSorted(byPlace)
         .map((row) => withNullIndex(storedColumn(row, json.has(row), weak.has(row), server), table)),
       hasSideEffects: table.triggers.length > 0,
+      diverts: { rewrites: table.triggers.filter(({ timing }) => timing === 'BEFORE').map(({ event }) => event) },
       privileges: privilegesOf(table),
       ...indexesOf(table),
       foreignKeys: foreignKeys(table, found, server),

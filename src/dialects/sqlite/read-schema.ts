@@ -221,7 +221,9 @@ function storedTable(table: TableRow, tables: ReadonlyMap<string, TableRow>, def
         collations,
       ),
     ],
-    foreignKeys: foreignKeys(table, tables),
+    foreignKeys: foreignKeys(table, tables).map((key) =>
+      definitions.table.some((sql) => /initially\s+deferred/i.test(sql)) ? { ...key, mayBeDeferred: true } : key,
+    ),
     checks: checksOf(table, definitions.table[0] ?? ''),
   };
 }

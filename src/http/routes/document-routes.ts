@@ -3,6 +3,7 @@ import { CosmicError } from '../../errors.js';
 import { ownValue } from '../../language/json-value.js';
 import type { Answer, Pipeline } from '../../pipeline.js';
 import type { Config, Limits } from '../../settings.js';
+import type { RowShape } from '../../sheets/spread.js';
 import type { Gate } from '../auth/gate.js';
 import { ANONYMOUS, type Identity } from '../auth/identity.js';
 import { type Exchange, JSON_TYPE } from '../exchange.js';
@@ -11,6 +12,7 @@ import { paramsOf, parseQueryString } from '../request/query-string.js';
 import { readDocument } from '../request/read-document.js';
 import type { Headers } from '../response/browser-headers.js';
 import { represent, sendUnlessKnown } from '../response/conditional.js';
+import { CSV_TYPE, csvOf, csvWish } from '../response/csv.js';
 
 const IDEMPOTENCY_KEY = /^[ -~]{1,255}$/;
 
@@ -33,7 +35,8 @@ export class DocumentRoutes {
     const document = await readDocument(exchange.adapter, this.bodyLimits);
     if (wantsEvents(request)) return this.live.subscribe(exchange, identity, document);
     const answer = await this.run(exchange, identity, document, false);
-    if (answer.long) await exchange.sendInPieces(JSON_TYPE, answer.long, headersOf(answer));
+    if (answer.shape) exchange.send(CSV_TYPE, await this.csvOf(answer, answer.shape, identity), headersOf(answer));
+    else if (answer.long) await exchange.sendInPieces(JSON_TYPE, answer.long, headersOf(answer));
     else exchange.send(JSON_TYPE, answer.json, headersOf(answer));
   }
 
@@ -47,7 +50,16 @@ export class DocumentRoutes {
     if (wantsEvents(exchange.request)) return this.live.subscribe(exchange, identity, document);
     const answer = await this.run(exchange, identity, document, true);
     const headers = { ...headersOf(answer), ...this.cachingOf(name, identity) };
-    sendUnlessKnown(exchange, represent(JSON_TYPE, answer.json), headers);
+    const csv = answer.shape && (await this.csvOf(answer, answer.shape, identity));
+    sendUnlessKnown(
+      exchange,
+      csv === undefined ? represent(JSON_TYPE, answer.json) : represent(CSV_TYPE, csv),
+      headers,
+    );
+  }
+
+  private csvOf({ json }: Answer, shape: RowShape, { caller }: Identity): Promise<string> {
+    return csvOf(json, shape, this.pipeline.limitsOf(caller.role));
   }
 
   private async run(exchange: Exchange, { caller }: Identity, document: unknown, readOnly: boolean): Promise<Answer> {
@@ -57,6 +69,7 @@ export class DocumentRoutes {
       readOnly,
       idempotencyKey: readOnly ? undefined : idempotencyKeyOf(request),
       primary: wantsPrimary(request),
+      table: csvWish(request),
       onCancellable: (cancel) => exchange.onHangUp(cancel),
     });
     exchange.entrance.metrics.countAnswer(answer);

@@ -1,11 +1,12 @@
 import type { Path } from '../../errors.js';
 import type { Codec } from '../../values/codec.js';
+import type { ColumnType } from '../../values/column-type.js';
 import type { Probe, Select } from '../query.js';
 import type { AfterFetch, Combine } from './output-values.js';
 import type { PagePlan } from './page.js';
 
 export type ValueField = { readonly after: readonly AfterFetch[] } & (
-  | { readonly kind: 'value'; readonly index: number; readonly codec: Codec }
+  | { readonly kind: 'value'; readonly index: number; readonly type: ColumnType; readonly codec: Codec }
   | { readonly kind: 'combined'; readonly parts: readonly ValueField[]; readonly combine: Combine }
 );
 

@@ -133,7 +133,8 @@ function valueField(builder: SelectBuilder, output: Output): ValueField {
   if ('parts' in output)
     return { ...output, kind: 'combined', parts: output.parts.map((part) => valueField(builder, part)) };
   const { value, after } = output;
-  return { kind: 'value', index: builder.select(value), codec: builder.planner.codec(value.type), after };
+  const { type } = value;
+  return { kind: 'value', index: builder.select(value), type, codec: builder.planner.codec(type), after };
 }
 
 function planFields(builder: SelectBuilder, scope: Scope, { outputs, related }: Reading, joinsDrop: boolean): Fields {

@@ -79,9 +79,11 @@ function firstKey(table: Table, columns: readonly Column[], condition: (values: 
   return { table, columns: [], select: { joins, where, columns: [field('k', 'i', INTEGER, false)], limit: 1 } };
 }
 
-/** Takes values for a foreign key, and finds the first that refers to no row. */
-export const keysWithoutTarget = ({ target, targetColumns }: ForeignKey): Finder =>
-  firstKey(target, targetColumns, (values) => not(anyRowHolds('t', target, targetColumns, values)));
+/** Takes values for a foreign key, and finds those that refer to no row. */
+export function keysWithoutTarget({ target, targetColumns }: ForeignKey, howMany: 'first' | 'all' = 'first'): Finder {
+  const first = firstKey(target, targetColumns, (values) => not(anyRowHolds('t', target, targetColumns, values)));
+  return howMany === 'first' ? first : { ...first, select: { ...first.select, limit: undefined } };
+}
 
 /**
  * Takes the primary keys of rows that are gone, and finds the first that a row still refers to. Unlike

@@ -11,6 +11,7 @@ import { findRelation } from '../find-relation.js';
 import { computedAsColumns } from '../read/computed.js';
 import { invalid, unknownColumn } from '../refusals.js';
 import { operandOf, PENDING } from '../slots.js';
+import { refuseRow } from './bad-rows.js';
 import { columnBefore, patchOf } from './json-paths.js';
 import type { WritePlanning } from './planning.js';
 import { CellReader } from './sent-back.js';
@@ -59,18 +60,21 @@ export function parseIds(
   key: readonly Column[],
   items: readonly Given[],
 ): GivenRow[] {
+  const idOrUnknown = (id: unknown, path: Path): GivenRow['id'] => {
+    try {
+      if (id !== PENDING) return idFrom(planning, access, key, id, path);
+    } catch (error) {
+      refuseRow(planning, error, path);
+    }
+    return key.map(() => null);
+  };
   let referred = 0;
   return items.flatMap(({ value, path, owner }) => {
     // A `$ref` may stand for all the ids of an earlier key.
     const target = operandOf(value, '$ref') === undefined ? value : resolved(planning, value, path);
     const ids = target !== value && isList(target) ? target : [target];
     if (ids === target) planning.tally.check('rowsWritten', (referred += ids.length), path);
-    return ids.map((id) => ({
-      path,
-      owner,
-      values: NO_VALUES,
-      id: id === PENDING ? key.map(() => null) : idFrom(planning, access, key, id, path),
-    }));
+    return ids.map((id) => ({ path, owner, values: NO_VALUES, id: idOrUnknown(id, path) }));
   });
 }
 
@@ -136,36 +140,70 @@ export function* parseRows(
     throw new CosmicError(unknown.code, unknown.message, { path: unknown.path, hint: unknown.hint ?? hint });
   };
 
+  /** While the bad rows are being listed, a refused value stands as one that is not known. */
+  const refuseCell = (error: unknown, path: Path, column: Column | undefined): void => {
+    refuseRow(planning, error, path);
+    if (column) cells.values.set(column, PENDING);
+  };
+
+  /** The keys of the row at hand that are paths into JSON columns. */
+  const jsonPaths = new Map<Column, string[]>();
+  const readPatches = (object: JsonObject, path: Path): void => {
+    for (const [column, keys] of jsonPaths) {
+      try {
+        cells.values.set(column, patchOf(planning, column, object, keys, path));
+      } catch (error) {
+        refuseCell(error, path, Object.hasOwn(object, column.name) ? undefined : column);
+      }
+    }
+    jsonPaths.clear();
+  };
+
+  const readMember = (row: DraftRow, name: string, value: unknown): void => {
+    const { path } = row;
+    const column = known.get(name) ?? computed.get(name);
+    if ((!column || holdsVerbs(column, value)) && relations.has(name)) {
+      const relation = findRelation(planning.planner, access, name, [...path, name]);
+      if (!nested.has(relation)) nested.set(relation, []);
+      nested.get(relation)?.push({ value, path: [...path, name], owner: row });
+    } else if (!column) {
+      const json = jsonColumnOf(name, path);
+      if (!jsonPaths.has(json)) jsonPaths.set(json, []);
+      jsonPaths.get(json)?.push(name);
+    } else if (isWritten(column, value)) {
+      cells.read(column, value, path);
+    }
+  };
+
   const parse = ({ value: object, path, owner }: Given): DraftRow => {
     if (!isObject(object)) throw invalid('Expected a row, as an object.', path);
     const row: Writable<DraftRow> = { path, owner, values: NO_VALUES, id: NO_ID, sentBack: undefined };
-    let paths: Map<Column, string[]> | undefined;
     for (const name of Object.keys(object)) {
-      const column = known.get(name) ?? computed.get(name);
-      const value = object[name];
-      if ((!column || holdsVerbs(column, value)) && relations.has(name)) {
-        const relation = findRelation(planning.planner, access, name, [...path, name]);
-        if (!nested.has(relation)) nested.set(relation, []);
-        nested.get(relation)?.push({ value, path: [...path, name], owner: row });
-      } else if (!column) {
-        const json = jsonColumnOf(name, path);
-        paths ??= new Map();
-        if (!paths.has(json)) paths.set(json, []);
-        paths.get(json)?.push(name);
-      } else if (isWritten(column, value)) {
-        cells.read(column, value, path);
+      try {
+        readMember(row, name, object[name]);
+      } catch (error) {
+        refuseCell(error, path, known.get(name));
       }
     }
-    for (const [column, keys] of paths ?? []) cells.values.set(column, patchOf(planning, column, object, keys, path));
+    if (jsonPaths.size) readPatches(object, path);
     row.values = cells.values.take();
     row.sentBack = cells.takeSentBack();
-    if (by) row.id = idOf(planning, table, object, path, form);
+    try {
+      if (by) row.id = idOf(planning, table, object, path, form);
+    } catch (error) {
+      refuseRow(planning, error, path);
+      row.id = by?.columns.map(() => null) ?? NO_ID;
+    }
     return row;
   };
   const rows: DraftRow[] = [];
   for (const item of items) {
     if (endsTurn(rows.length)) yield;
-    rows.push(parse(item));
+    try {
+      rows.push(parse(item));
+    } catch (error) {
+      refuseRow(planning, error, item.path);
+    }
   }
   return { rows, nested };
 }

@@ -5,6 +5,7 @@ import { CosmicError, type Path } from '../../errors.js';
 import type { Work } from '../../turns.js';
 import { parentColumns } from '../reach.js';
 import { invalid, requireGrant } from '../refusals.js';
+import { refuseRow } from './bad-rows.js';
 import { byMatchKey, type FinderFor, finderOf, openWhole } from './finders.js';
 import { revealsOwnValues } from './link-grants.js';
 import { type DraftRow, type Given, parseRows, type RowForm } from './parse-rows.js';
@@ -31,7 +32,13 @@ function complete(
   rows: readonly DraftRow[],
 ): void {
   const finish = rowCompleter(planning, access, action, path);
-  for (const row of rows) row.values = finish(row.values, row.path);
+  for (const row of rows) {
+    try {
+      row.values = finish(row.values, row.path);
+    } catch (error) {
+      refuseRow(planning, error, row.path);
+    }
+  }
 }
 
 function refuseIncrements({ values, path }: GivenRow): void {
@@ -63,8 +70,12 @@ export function* planAdd(
   planning.tally.count('rowsWritten', items.length, path);
   const { rows, nested: given } = yield* parseRows(planning, access, items, { action: 'add' });
   for (const row of rows) {
-    refuseIncrements(row);
-    if (filled.size) fillIn(row, filled);
+    try {
+      refuseIncrements(row);
+      if (filled.size) fillIn(row, filled);
+    } catch (error) {
+      refuseRow(planning, error, row.path);
+    }
   }
   const nested = planNested(planning, site, given, 'add');
   complete(planning, site, 'add', rows);
@@ -111,7 +122,7 @@ export function* planFix(
     : { action: 'fix', by: by ?? { columns: requireKey(access, path) } };
   planning.tally.count('rowsWritten', isConditional ? 0 : items.length, path);
   const { rows, nested: given } = yield* parseRows(planning, access, items, form);
-  if (!isConditional) checkNoRepeats(rows);
+  if (!isConditional) checkNoRepeats(planning, rows);
   else if (given.size) throw invalid('A nested write needs the id of the row that it stands in.', path);
   else if (!rows[0]?.values.size) throw invalid('"fix" names no column to change.', path);
   const nested = planNested(planning, site, given, 'fix');

@@ -40,7 +40,7 @@ export function* planFixOrAdd(
     by: key,
     preset: setValues(planning, access, 'add', path),
   });
-  checkNoRepeats(rows);
+  checkNoRepeats(planning, rows);
   const nested = planNested(planning, site, given, 'fixOrAdd');
   const validator = planning.validators.get(access.table);
   if (validator)
@@ -74,7 +74,7 @@ export function* planFixOrAdd(
       extra,
       ...comparisonFor(planning, access, rows),
     }),
-    complete(existing, missing) {
+    complete(existing, missing, onFailure) {
       failures.length = 0;
       const completed = new Map<GivenRow, Values>();
       for (const [row, { unchanged }] of existing) {
@@ -100,7 +100,8 @@ export function* planFixOrAdd(
           ),
         );
       }
-      if (failures.length) throw validationFailed([...failures]);
+      if (onFailure) failures.forEach(onFailure);
+      else if (failures.length) throw validationFailed([...failures]);
       return completed;
     },
   };

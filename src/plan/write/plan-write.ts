@@ -83,6 +83,8 @@ export function* planWrite(
 ): Work<WritePlan> {
   const plan = yield* planAction(planning, access, action, write, [key]);
   const answer = planAnswer(planning, access, key, plan, write);
-  if (planning.failures.length) throw validationFailed(planning.failures);
+  const { failures, badRows } = planning;
+  if (failures.length && !badRows) throw validationFailed(failures);
+  for (const failure of failures) badRows?.add({ ...failure, code: 'validation_failed' });
   return { ...plan, answer, searchBin: binSearchOf(planning), doubts: planning.doubts };
 }

@@ -8,6 +8,7 @@ import type { Bindings } from '../query.js';
 import { unsupported } from '../refusals.js';
 import type { RequestInput } from '../slots.js';
 import type { Tally } from '../tally.js';
+import type { BadRows } from './bad-rows.js';
 import type { RowValidator } from './row-validator.js';
 import type { SentBack } from './write-plan.js';
 
@@ -28,6 +29,8 @@ export interface WritePlanning extends WriteSettings {
   readonly failures: ErrorDetail[];
   /** Likewise, the values that are refused unless they equal the stored ones. */
   readonly doubts: SentBack[];
+  /** Set if the write is planned only to list its failures. The plan must then not be run. */
+  readonly badRows?: BadRows;
 }
 
 export function validationFailed(details: readonly ErrorDetail[]): CosmicError {

@@ -9,6 +9,7 @@ import { clockValue } from '../../values/dates.js';
 import { isEmptyField, meantValue } from '../../values/forms.js';
 import { invalid, requireGrant, unknownColumn } from '../refusals.js';
 import { operandOf, PENDING, ruleSupply } from '../slots.js';
+import { repeatOf } from './bad-rows.js';
 import type { WritePlanning } from './planning.js';
 import { type GivenRow, Increment, type Value, type Values } from './write-plan.js';
 
@@ -123,12 +124,14 @@ export function repeatedId(row: GivenRow): CosmicError {
   });
 }
 
-export function checkNoRepeats(rows: readonly GivenRow[]): void {
-  const seen = new Set<unknown>();
+export function checkNoRepeats({ badRows }: WritePlanning, rows: readonly GivenRow[]): void {
+  const seen = new Map<unknown, GivenRow>();
   for (const row of rows) {
     if (!row.id.length || row.id.includes(null)) continue;
     const identity = identityOf(row.id);
-    if (seen.has(identity)) throw repeatedId(row);
-    seen.add(identity);
+    const earlier = seen.get(identity);
+    if (!earlier) seen.set(identity, row);
+    else if (badRows) badRows.add(repeatOf(earlier.path, row.path));
+    else throw repeatedId(row);
   }
 }

@@ -210,6 +210,8 @@ export interface FixOrAddPlan {
   complete(
     existing: ReadonlyMap<GivenRow, { readonly unchanged: readonly Column[] }>,
     missing: readonly GivenRow[],
+    /** Takes the failures of `validate`, which are then not thrown. */
+    onFailure?: (failure: ErrorDetail) => void,
   ): ReadonlyMap<GivenRow, Values>;
 }
 

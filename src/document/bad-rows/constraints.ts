@@ -1,0 +1,163 @@
+// Checks rows against the constraints of their table without writing them: one statement for each constraint.
+import { findRows, type StoredRow } from '../../actions/rows/find-rows.js';
+import { clashWithBin, refusalAt, shownOf } from '../../actions/rows/locate-fault.js';
+import { mayBeInBin } from '../../actions/rows/other-rows.js';
+import type { WriteRun } from '../../actions/rows/write-run.js';
+import { type Column, type ForeignKey, type MatchKey, maySelect, type Table } from '../../catalog/catalog.js';
+import { DatabaseError } from '../../database/database-error.js';
+import type { Fault } from '../../dialects/fault.js';
+import type { Tuple } from '../../dialects/syntax.js';
+import { type BadRows, failuresOf, rowNamed } from '../../plan/write/bad-rows.js';
+import { keysWithoutTarget, storedRows } from '../../plan/write/look-ups.js';
+import { isPlain } from '../../plan/write/write-plan.js';
+import { identityOf } from '../../values/codec.js';
+import type { Stored } from '../../values/column-type.js';
+import type { Model } from '../model.js';
+import type { Candidate } from './candidates.js';
+import { findHolders, valueIdentity } from './holders.js';
+
+/** A row, and the values that it would have in the columns of one constraint. */
+interface Entry {
+  readonly candidate: Candidate;
+  readonly tuple: Tuple;
+}
+
+/** The entries by their values. The first of each group stands for it in a statement. */
+function grouped(entries: readonly Entry[], identify: (tuple: Tuple) => unknown): Entry[][] {
+  const groups = new Map<unknown, Entry[]>();
+  for (const entry of entries) {
+    const identity = identify(entry.tuple);
+    if (!groups.has(identity)) groups.set(identity, []);
+    groups.get(identity)?.push(entry);
+  }
+  return [...groups.values()];
+}
+
+const firstTuples = (groups: readonly Entry[][]): Tuple[] => groups.map(([first]) => first?.tuple ?? []);
+
+/** The rows that a document would write to one table. */
+export class TableCheck {
+  /** By the `identityOf` the key: what the stored rows hold in the columns of constraints. */
+  private before = new Map<unknown, StoredRow>();
+
+  constructor(
+    private readonly run: WriteRun,
+    private readonly model: Model,
+    private readonly table: Table,
+    readonly candidates: readonly Candidate[],
+    private readonly badRows: BadRows,
+  ) {}
+
+  /** Call it first, with all the columns that are going to be checked. */
+  async fetchStored(columns: readonly Column[]): Promise<void> {
+    const { run, table } = this;
+    const keys = this.candidates.flatMap(({ stored, values }) =>
+      stored && columns.some((column) => values.has(column)) ? [stored.key] : [],
+    );
+    const readable = columns.filter((column) => maySelect(table, [column], run.databaseRole));
+    const found = await findRows(run, storedRows(table, [...new Set([...table.key, ...readable])]), keys);
+    this.before = new Map(found.map((row) => [identityOf(row.key), row]));
+  }
+
+  private refuse({ row }: Candidate, kind: Fault['kind'], columns: readonly Column[]): void {
+    const error = refusalAt(this.run, this.table, new DatabaseError({ kind }, undefined), columns, row.path);
+    this.badRows.take(error, row.path);
+  }
+
+  /** Undefined if that is not known. */
+  private valueOf({ row, values, stored }: Candidate, column: Column): Stored | undefined {
+    if (this.badRows.has(row.path, column.name)) return undefined;
+    const value = values.get(column);
+    if (value !== undefined) return isPlain(value) ? value : undefined;
+    if (!stored) return column.hasDefault || !column.nullable ? undefined : null;
+    const isKnown = !column.generated && maySelect(this.table, [column], this.run.databaseRole);
+    return isKnown ? this.before.get(identityOf(stored.key))?.valuesOf([column])[0] : undefined;
+  }
+
+  /** The rows that would get new values in these columns, as far as those are known and bind them. */
+  entriesFor(rows: readonly Candidate[], { columns, equalNulls }: MatchKey): Entry[] {
+    return rows.flatMap((candidate) => {
+      const tuple = columns.map((column) => this.valueOf(candidate, column));
+      const binds = tuple.every(
+        (value, index) => value !== undefined && (value !== null || equalNulls?.includes(columns[index] as Column)),
+      );
+      return binds && !this.keeps(candidate, columns) ? { candidate, tuple: tuple as Tuple } : [];
+    });
+  }
+
+  /** Whether it is a stored row that surely keeps its values in these columns. */
+  private keeps({ stored, values }: Candidate, columns: readonly Column[]): boolean {
+    const before = stored && this.before.get(identityOf(stored.key));
+    const isSame = (column: Column): boolean => {
+      const value = values.get(column);
+      if (value === undefined) return true;
+      const identify = valueIdentity({ columns: [column] });
+      return isPlain(value) && before !== undefined && identify([value]) === identify(before.valuesOf([column]));
+    };
+    return stored !== undefined && columns.every(isSame);
+  }
+
+  checkGiven(rows: readonly Candidate[], column: Column): void {
+    for (const candidate of rows) {
+      const { stored, values, row } = candidate;
+      if (!stored && !values.has(column) && !this.badRows.has(row.path, column.name))
+        this.refuse(candidate, 'notNull', [column]);
+    }
+  }
+
+  /** `againstStored` tells the rows that no earlier write of the document can have made room for. */
+  async checkUnique(
+    rows: readonly Candidate[],
+    key: MatchKey,
+    againstStored: (row: Candidate) => boolean,
+  ): Promise<void> {
+    const { run, table, badRows } = this;
+    const { columns } = key;
+    const groups = grouped(this.entriesFor(rows, key), valueIdentity(key));
+    const leaving = new Set(
+      this.candidates.flatMap((each) =>
+        each.stored && !this.keeps(each, columns) ? [identityOf(each.stored.key)] : [],
+      ),
+    );
+    const holders = await findHolders(run, this.model, table, key, firstTuples(groups));
+    const taken = new Set(
+      holders.filter((held) => !leaving.has(identityOf(held.key))).map(({ place }) => groups[place]),
+    );
+    const takenGroups = [...taken] as Entry[][];
+    const search = takenGroups.length ? mayBeInBin(run, table, shownOf(run, table, columns)) : undefined;
+    const trashed = search
+      ? await findRows({ ...run, inputs: search.inputs }, search.planned, firstTuples(takenGroups))
+      : [];
+    const inBin = new Set(trashed.map(({ place }) => takenGroups[place]));
+    for (const group of groups) {
+      const first = group[0]?.candidate as Candidate;
+      for (const { candidate } of group) {
+        const { path } = candidate.row;
+        if (taken.has(group) && againstStored(candidate)) {
+          if (inBin.has(group)) badRows.take(clashWithBin(run, table, columns, path), path);
+          else this.refuse(candidate, 'unique', columns);
+        } else if (candidate !== first && againstStored(candidate)) {
+          const clash = refusalAt(run, table, new DatabaseError({ kind: 'unique' }, undefined), columns, path);
+          const message = clash.message.replace('Another row', () => rowNamed(first.row.path, path));
+          for (const failure of failuresOf(clash)) badRows.add({ ...failure, message, earlier: first.row.path });
+        }
+      }
+    }
+  }
+
+  /** `parents` are the rows that the document writes to the foreign key's target, if any. */
+  async checkParents(
+    rows: readonly Candidate[],
+    foreignKey: ForeignKey,
+    parents: TableCheck | undefined,
+  ): Promise<void> {
+    const { columns, targetColumns } = foreignKey;
+    const identify = valueIdentity({ columns: targetColumns });
+    const written = parents?.candidates.map(({ values }) => targetColumns.map((column) => values.get(column))) ?? [];
+    const coming = new Set(written.filter((tuple) => tuple.every(isPlain)).map(identify));
+    const wanted = this.entriesFor(rows, { columns }).filter(({ tuple }) => !coming.has(identify(tuple)));
+    const groups = grouped(wanted, identityOf);
+    for (const { place } of await findRows(this.run, keysWithoutTarget(foreignKey, 'all'), firstTuples(groups)))
+      for (const { candidate } of groups[place] ?? []) this.refuse(candidate, 'missingParent', columns);
+  }
+}

@@ -1,0 +1,121 @@
+// The documents of an import, which all run in its one transaction, as its caller.
+import type { Role } from '../access/view.js';
+import { startWrite } from '../actions/rows/write-run.js';
+import type { Run } from '../actions/run.js';
+import type { Table } from '../catalog/catalog.js';
+import type { Session } from '../database/session.js';
+import { newUsage, Race } from '../database/transaction.js';
+import { checkWrites, planWrites } from '../document/bad-rows/find-bad-rows.js';
+import { findHolders, valueIdentity } from '../document/bad-rows/holders.js';
+import { execute, startRun } from '../document/execute.js';
+import type { Model } from '../document/model.js';
+import type { Preparation } from '../document/preparation.js';
+import { preparationFor, prepareDocument } from '../document/prepare-document.js';
+import { CosmicError } from '../errors.js';
+import type { Document } from '../language/document.js';
+import { isList, type JsonObject } from '../language/json-value.js';
+import { readStoredJson } from '../language/json/read-json.js';
+import { BadRows, type Failure, ROW_CODES } from '../plan/write/bad-rows.js';
+import { matchKeyNamed } from '../plan/write/choose-rows.js';
+import type { Caller } from '../settings.js';
+import { atOnce } from '../turns.js';
+import { unlimited } from './unlimited.js';
+
+export interface Batch {
+  readonly action: 'add' | 'fixOrAdd';
+  readonly rows: readonly JsonObject[];
+}
+
+/** What a row's key has found. */
+export interface Match {
+  /** Equal for keys that are surely the same. Absent if the row has no key, or a bad one. */
+  readonly identity?: string;
+  /** Likewise, of the stored row's key, which a collation may have found under another spelling. */
+  readonly storedIdentity?: string;
+}
+
+export class BatchDocuments {
+  private readonly role: Role;
+
+  constructor(
+    private readonly session: Session,
+    private readonly model: Model,
+    private readonly caller: Caller,
+    readonly table: Table,
+    private readonly by: readonly string[] | undefined,
+  ) {
+    this.role = unlimited(model.roles.named(caller.role));
+  }
+
+  private documentOf({ action, rows }: Batch): Document {
+    return { [this.table.name]: action === 'add' ? { add: rows } : { fixOrAdd: rows, by: this.by } } as Document;
+  }
+
+  private get preparation(): Preparation {
+    return preparationFor(this.model, { caller: this.caller }, this.role);
+  }
+
+  private async startLooking(): Promise<Run> {
+    const run = startRun(this.session, this.preparation, { writes: true });
+    await run.actAsCaller();
+    return run;
+  }
+
+  private async run(document: Document): Promise<string> {
+    const prepared = atOnce(prepareDocument(this.model, document, { caller: this.caller }, this.role));
+    const { results } = await execute(this.session, { ...prepared, commitsAtOnce: false, isImport: true }, newUsage());
+    return results?.values().next().value as string;
+  }
+
+  /** Throws what would refuse every row, such as a missing grant. */
+  checkAllowed(): void {
+    const document = this.documentOf({ action: this.by ? 'fixOrAdd' : 'add', rows: [] });
+    atOnce(prepareDocument(this.model, document, { caller: this.caller }, this.role));
+  }
+
+  readonly read = async ({ from, ...read }: JsonObject): Promise<JsonObject[]> => {
+    const rows = readStoredJson(await this.session.undoable(() => this.run({ [from as string]: read } as Document)));
+    return (isList(rows) ? rows : []) as JsonObject[];
+  };
+
+  /** Answers the ids as JSON, or else the refusal, with nothing written. */
+  async write(batch: Batch): Promise<string | CosmicError> {
+    try {
+      return await this.session.undoable(() => this.run(this.documentOf(batch)));
+    } catch (thrown) {
+      const error = thrown instanceof Race ? thrown.conflict : thrown;
+      if (error instanceof CosmicError && ROW_CODES.includes(error.code)) return error;
+      throw error;
+    }
+  }
+
+  /** Those that are certain without writing. */
+  async failuresIn(batch: Batch): Promise<Failure[]> {
+    const badRows = new BadRows(Infinity);
+    const writes = atOnce(planWrites(this.preparation, this.documentOf(batch), badRows));
+    await checkWrites(await this.startLooking(), this.model, writes, badRows);
+    return badRows.failures;
+  }
+
+  /** Takes each row's values in the columns of `by`. Answers a match for each, and the keys that are bad. */
+  async match(keys: readonly JsonObject[]): Promise<{ matches: Match[]; failures: Failure[] }> {
+    const { model, role, table, by } = this;
+    const badRows = new BadRows(Infinity);
+    const [write] = atOnce(planWrites(this.preparation, this.documentOf({ action: 'fixOrAdd', rows: keys }), badRows));
+    const step = write?.step;
+    const access = role.view.accessTo(table);
+    if (step?.action !== 'fixOrAdd' || !access) throw new Error('The rows cannot be matched.');
+    const key = matchKeyNamed(access, by, []);
+    const identify = valueIdentity(key);
+    const keyed = step.rows.flatMap(({ id }, index) => (id.some((part) => part !== null) ? { id, index } : []));
+    const matches = step.rows.map((): { -readonly [Key in keyof Match]: Match[Key] } => ({}));
+    for (const { id, index } of keyed) matches[index] = { identity: identify(id), storedIdentity: undefined };
+    const run = startWrite(await this.startLooking(), step);
+    const ids = keyed.map(({ id }) => id);
+    for (const stored of await findHolders(run, model, table, key, ids)) {
+      const match = matches[keyed[stored.place]?.index ?? -1];
+      if (match) match.storedIdentity = identify(stored.valuesOf(key.columns));
+    }
+    return { matches, failures: badRows.failures.filter(({ code }) => code === 'invalid_value') };
+  }
+}

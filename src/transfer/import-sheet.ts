@@ -1,0 +1,152 @@
+// Writes a whole file to a table, in one transaction.
+import type { Table } from '../catalog/catalog.js';
+import type { Session } from '../database/session.js';
+import type { Model } from '../document/model.js';
+import { CosmicError } from '../errors.js';
+import { writeJson } from '../language/json-value.js';
+import { readStoredJson } from '../language/json/read-json.js';
+import type { ImportCounts, ImportRequest } from '../pipeline.js';
+import { explained } from '../service/explained.js';
+import type { Service } from '../service/start.js';
+import { RowMaker } from '../sheets/row-maker.js';
+import { EMPTY, isGiven, type SheetRow } from '../sheets/sheet.js';
+import { BatchDocuments } from './batch-documents.js';
+import { type BatchOutcome, BatchWriter } from './batch-writer.js';
+import { inBatches } from './in-batches.js';
+import { SeenKeys } from './seen-keys.js';
+import { Spool } from './spool.js';
+import { longTransaction } from './unlimited.js';
+
+/** A deadlock or a lost connection starts the file again, but not for ever. */
+const MOST_ATTEMPTS = 3;
+
+/** A row on disk. Its values are kept as JSON, which holds long numbers; an empty list stands for an empty cell. */
+type Parked = Omit<SheetRow, 'values'> & { readonly values: string };
+
+const parked = (row: SheetRow): Parked => ({
+  ...row,
+  values: writeJson(row.values.map((value) => (value === EMPTY ? [] : [value]))),
+});
+
+function* unparked(spool: Spool<Parked>, direction?: 'backward'): Generator<SheetRow[]> {
+  for (const rows of spool.lists(direction))
+    yield rows.map((row) => ({ ...row, values: (readStoredJson(row.values) as unknown[][]).map(([value]) => value) }));
+}
+
+/** Ends a transaction whose writes are not to be kept. */
+class Undo extends Error {}
+
+class ImportAttempt {
+  readonly counts = { added: 0, changed: 0, bad: 0 };
+  readonly bad = new Spool<Parked>();
+  readonly written = new Spool<BatchOutcome['written'][number]>();
+  private waiting = new Spool<Parked>();
+  private readonly withoutId = new Spool<Parked>();
+  private readonly seen = new SeenKeys();
+  private readonly maker: RowMaker;
+  private readonly writer: BatchWriter;
+
+  constructor(
+    session: Session,
+    private readonly model: Model,
+    private readonly table: Table,
+    private readonly request: ImportRequest,
+  ) {
+    const { sheet, destination, caller, skipsBad } = request;
+    const documents = new BatchDocuments(session, model, caller, table, sheet.by);
+    documents.checkAllowed();
+    this.maker = new RowMaker(sheet, destination, documents.read);
+    this.writer = new BatchWriter(documents, sheet, this.maker, this.seen, skipsBad);
+  }
+
+  async writeAll(): Promise<void> {
+    for await (const rows of inBatches(this.request.sheet.rows())) await this.write(this.withIds(rows));
+    await this.writeWaiting();
+    for await (const rows of inBatches(unparked(this.withoutId))) await this.write(rows);
+    await this.writeWaiting();
+    for (const rows of this.waiting.lists()) this.bad.push(rows);
+    this.counts.bad = this.bad.size;
+  }
+
+  /** Puts off the rows whose id the database is to generate, so that none gets an id which a later line gives. */
+  private withIds(rows: readonly SheetRow[]): readonly SheetRow[] {
+    const counter = this.table.key.find((column) => column.autoIncrement);
+    const place = this.request.sheet.columns.findIndex(({ target }) => target.name === counter?.name);
+    if (place < 0) return rows;
+    const lacksId = (row: SheetRow): boolean => !row.problems && !isGiven(row.values[place]);
+    const later = rows.filter(lacksId);
+    this.withoutId.push(later.map(parked));
+    return later.length ? rows.filter((row) => !lacksId(row)) : rows;
+  }
+
+  /** Each pass goes the other way, so that a chain of rows is done in one, whichever way it runs. */
+  private async writeWaiting(): Promise<void> {
+    for (let before = Infinity; this.waiting.size && this.waiting.size < before;) {
+      const { waiting } = this;
+      before = waiting.size;
+      this.waiting = new Spool();
+      try {
+        for await (const rows of inBatches(unparked(waiting, 'backward')))
+          await this.write(
+            rows.map((row) => ({ ...row, problems: undefined })).sort((one, other) => one.line - other.line),
+          );
+      } finally {
+        waiting.clear();
+      }
+    }
+  }
+
+  private async write(rows: readonly SheetRow[]): Promise<void> {
+    if (!rows.length) return;
+    const { counts } = this;
+    const { added, changed, bad, waiting, written } = await this.writer.write(rows);
+    counts.added += added;
+    counts.changed += changed;
+    this.bad.push(bad.map((row) => parked({ ...row, values: [] })));
+    this.waiting.push(waiting.map(parked));
+    if (this.model.config.hooks?.afterCommit) this.written.push(written);
+    this.request.onProgress?.(counts.added + counts.changed + this.bad.size);
+  }
+
+  close(): void {
+    for (const spool of [this.bad, this.written, this.waiting, this.withoutId]) spool.clear();
+    this.seen.close();
+  }
+}
+
+export async function importSheet(service: Service, request: ImportRequest): Promise<ImportCounts> {
+  const { caller, destination, isDryRun, skipsBad } = request;
+  const model = service.models.current;
+  const table = model.catalog.tables.get(destination.table.name) as Table;
+  let attempt: ImportAttempt | undefined;
+  let attempts = 0;
+  const work = async (session: Session): Promise<void> => {
+    attempt?.close();
+    if (++attempts > MOST_ATTEMPTS)
+      throw new CosmicError('unavailable', 'The database was too busy or was lost, and nothing was written.');
+    attempt = new ImportAttempt(session, model, table, request);
+    // A constraint that waits for the commit could not name its row.
+    await session.command(model.dialect.transaction.checkDeferred);
+    await attempt.writeAll();
+    if (isDryRun || (attempt.counts.bad && !skipsBad)) throw new Undo();
+    // Rows that are skipped must not be lost, so they are handed over before the others are committed.
+    for (const rows of unparked(attempt.bad)) await request.onBad(rows);
+  };
+  try {
+    const isWritten = await service.servers.run(longTransaction('write'), { mayUseReplica: false }, work).then(
+      () => true,
+      (error: unknown) => (error instanceof Undo ? false : Promise.reject(error as Error)),
+    );
+    const { counts, bad, written } = attempt as ImportAttempt;
+    if (!isWritten) for (const rows of unparked(bad)) await request.onBad(rows);
+    else
+      for (const documents of written.lists())
+        for (const [action, json] of documents)
+          await service.afterCommit.callHook(model, caller, [{ key: table.name, table: table.name, action, json }]);
+    return { ...counts, isWritten };
+  } catch (error) {
+    throw explained(service, error, request);
+  } finally {
+    attempt?.close();
+  }
+}
