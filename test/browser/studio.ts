@@ -79,6 +79,18 @@ function actionsOn(page: Page) {
       await page.locator('textarea').fill(text);
       await page.keyboard.press('Enter');
     },
+    /** Pastes through the browser's own clipboard, as from a spreadsheet. */
+    async paste(text: string) {
+      await page.evaluate(`navigator.clipboard.writeText(${JSON.stringify(text)})`);
+      await page.keyboard.press('ControlOrMeta+v');
+    },
+    async copied(key: 'c' | 'x' = 'c') {
+      await page.keyboard.press(`ControlOrMeta+${key}`);
+      return page.evaluate('navigator.clipboard.readText()');
+    },
+    async keys(...keys: string[]) {
+      for (const key of keys) await page.keyboard.press(key);
+    },
     async write(document: string | object) {
       await page.getByLabel('Document').press('ControlOrMeta+a');
       await page.keyboard.insertText(typeof document === 'string' ? document : JSON.stringify(document));
@@ -107,7 +119,7 @@ export function useStudio() {
   return async (route: string, { schema = BOARD, engine = 'sqlite' as Engine, config = {} as Config } = {}) => {
     const { stop, ...served } = await serve(engine, schema, config);
     cleanups.push(stop);
-    const page = await browser.newPage({ reducedMotion: 'reduce' });
+    const page = await browser.newPage({ reducedMotion: 'reduce', permissions: ['clipboard-read', 'clipboard-write'] });
     cleanups.push(() => page.close());
     page.setDefaultTimeout(PATIENCE_MS);
     page.on('pageerror', (error) => faults.push(String(error.stack)));

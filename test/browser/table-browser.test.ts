@@ -13,7 +13,7 @@ test('saves changed cells and a new row as one batch, with a refusal shown at it
   await edit(0, 'name', 'rewrite');
   await edit(1, 'owner_id', 'seven');
   await cell(2, 'done').dblclick();
-  await page.getByRole('menuitem', { name: 'true' }).click();
+  await page.getByRole('option', { name: 'true' }).click();
   await press('Add row');
   await page.keyboard.type('plan');
   await page.keyboard.press('Enter');
@@ -24,7 +24,7 @@ test('saves changed cells and a new row as one batch, with a refusal shown at it
   await shows('[aria-invalid=true]', ['seven']);
   expect(await database.rows("select id from task where name in ('rewrite', 'plan')")).toEqual([]);
 
-  await edit(2, 'owner_id', '9');
+  await edit(1, 'owner_id', '9');
   const request = page.waitForRequest((sent) => Boolean(sent.postData()?.includes('"fix"')));
   await page.keyboard.press('ControlOrMeta+s');
   expect(Object.keys((await request).postDataJSON())).toEqual(['fixed', 'added']);
@@ -103,7 +103,8 @@ test.each(ENGINES)('keeps values exact on %s', async (engine) => {
 
 test('shows stored HTML as text, in every view', async () => {
   const html = '<img src=x onerror="window.ran=1"><b>bold</b>';
-  const schema = `${BOARD} update task set name = '${html}'; update task set deleted_at = '2024-01-01' where id > 1;`;
+  const schema = `${BOARD} update state set name = '${html}' where id = 1;
+    update task set name = '${html}'; update task set deleted_at = '2024-01-01' where id > 1;`;
   const { page, press, sees, url } = await open('table/task', { schema });
   async function expectText() {
     await sees(/<img src=x onerror=.*><b>bold<\/b>/);
@@ -111,7 +112,7 @@ test('shows stored HTML as text, in every view', async () => {
   }
   await expectText();
   await press('Open the row');
-  await page.getByRole('dialog').getByText(html).waitFor();
+  expect(await page.getByRole('dialog').getByLabel('name').inputValue()).toBe(html);
   await page.goto(`${url}studio/#/bin`);
   await sees('2 rows');
   await expectText();
@@ -166,15 +167,25 @@ test('turns pages by cursor, by offset without a key, and within a search', asyn
   await page.keyboard.press('Enter');
   await shows(NAMES, ['item 42']);
   await sees(/^1 row$/);
+  await page.goto(`${url}studio/#/table/keyed?search=tem+42`);
+  await sees('No row matches');
+  await page.getByRole('switch', { name: 'All columns' }).click();
+  await shows(NAMES, ['item 42']);
 });
 
 test.each(ENGINES)('searches a table without a full-text index on %s', async (engine) => {
   const schema = `
-    create table part (id {id}, name varchar(40), note text, price decimal(8, 2), token uuid, due date);
+    create table maker (id {id}, name text);
+    create table part (
+      id {id}, name varchar(40), note text, price decimal(8, 2), token uuid, due date,
+      maker_id int, foreign key (maker_id) references maker (id)
+    );
     insert into part (name, note, price, token, due) values
       ('Ärmel', '50% off', 2.5, '123e4567-e89b-42d3-a456-426614174000', null),
       ('a_b', '500 left', 12, null, '2024-02-29'),
-      ('axb', 'C:\\temp', 22.5, null, null);`;
+      ('axb', 'C:\\temp', 22.5, null, null);
+    insert into maker values (7, 'Acme 2');
+    update part set maker_id = 7 where id = 3;`;
   const { page, shows } = await open('table/part', { engine, schema });
   for (const [text, names] of [
     ['äRM OFF', ['Ärmel']],
@@ -182,6 +193,7 @@ test.each(ENGINES)('searches a table without a full-text index on %s', async (en
     ['0%', ['Ärmel']],
     ['\\', ['axb']],
     ['2', ['a_b']],
+    ['acme', ['axb']],
     ['2.50', ['Ärmel']],
     ['99999999999999999999', []],
     ['2024-02-29', ['a_b']],

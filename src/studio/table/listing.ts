@@ -4,6 +4,7 @@ import type { Api } from '../data/api.js';
 import { isList, type Json, plainText, readJson, type Row, rowsIn, writeJson } from '../data/json.js';
 import { shownColumns, type Table } from '../data/tables.js';
 import { linkTo } from '../state/route.js';
+import type { ForeignKey } from './relations/foreign-keys.js';
 import { wordFilters } from './search.js';
 
 export type Filter = readonly [column: string, operator: string, value: Json];
@@ -13,6 +14,8 @@ export interface Listing {
   readonly search?: string;
   /** Whether the search looks in every column, although the table has a full-text index. */
   readonly scans?: boolean;
+  /** The foreign keys in whose labels the search looks too. They are no part of the address. */
+  readonly labelled?: readonly ForeignKey[];
   readonly sort?: string;
   readonly descending?: boolean;
   /** The rows of a page: one of `PAGE_SIZES`. */
@@ -47,12 +50,13 @@ function readFilter(text: string): Filter {
   return [text, '?', null];
 }
 
-export function readListing(params: URLSearchParams): Listing {
+export function readListing(params: URLSearchParams, labelled?: readonly ForeignKey[]): Listing {
   const text = (name: string): string | undefined => params.get(name) || undefined;
   return {
     filters: params.getAll('filter').map(readFilter),
     search: text('search'),
     scans: params.has('scan'),
+    labelled,
     size: PAGE_SIZES.find((size) => String(size) === text('size')),
     sort: text('sort'),
     descending: params.has('desc'),
@@ -63,9 +67,9 @@ export function readListing(params: URLSearchParams): Listing {
 }
 
 export function listingLink(table: string, listing: Listing): string {
-  const { filters, scans, descending, size = PAGE_SIZE, page = 1, ...texts } = listing;
+  const { filters, search, scans, sort, descending, size = PAGE_SIZE, page = 1, after, before } = listing;
   const params = new URLSearchParams(filters.map((filter) => ['filter', writeJson(filter)]));
-  for (const [name, text] of Object.entries(texts)) if (text) params.set(name, text);
+  for (const [name, text] of Object.entries({ search, sort, after, before })) if (text) params.set(name, text);
   if (scans) params.set('scan', '1');
   if (size !== PAGE_SIZE) params.set('size', String(size));
   if (descending) params.set('desc', '1');
@@ -73,13 +77,11 @@ export function listingLink(table: string, listing: Listing): string {
   return linkTo('table', table, params);
 }
 
-export const firstPageOf = ({ filters, search, scans, sort, descending, size }: Listing): Listing => ({
-  filters,
-  search,
-  scans,
-  size,
-  sort,
-  descending,
+export const firstPageOf = (listing: Listing): Listing => ({
+  ...listing,
+  page: undefined,
+  after: undefined,
+  before: undefined,
 });
 
 export function linkToMatches(table: string, values: Iterable<readonly [string, Json]>): string {
@@ -101,11 +103,12 @@ interface ListingRead {
 }
 
 /** The read that gives all the rows of a listing, on whichever page. Its values are for `writeJson` or `Api.run`. */
-export function readOf(table: Table, { filters, search, scans, sort, descending }: Listing): ListingRead {
+export function readOf(table: Table, listing: Listing): ListingRead {
+  const { filters, search, scans, labelled, sort, descending } = listing;
   const usesIndex = table.searchable && !scans;
   const conditions = [
     ...filters.map(([column, operator, value]) => ({ [column]: [operator, value] })),
-    ...(search && !usesIndex ? wordFilters(shownColumns(table), search) : []),
+    ...(search && !usesIndex ? wordFilters(shownColumns(table), search, labelled) : []),
   ];
   return {
     from: table.name,

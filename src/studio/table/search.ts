@@ -1,12 +1,16 @@
 // A search that needs no full-text index, written as a filter.
+import { isDay } from '../data/clock.js';
 import { JsonNumber } from '../data/json.js';
+import { labelColumns } from '../data/row-label.js';
 import type { Column } from '../data/tables.js';
-import { isDay } from './clock.js';
+import { isUuid } from './mistakes.js';
+import type { ForeignKey } from './relations/foreign-keys.js';
 
 /** A longer text is looked for whole, since each word is tested against each column of each row. */
 const MOST_WORDS = 8;
+/** Each is a join. */
+const MOST_LABELS = 10;
 const PLAIN_NUMBER = /^-?\d{1,30}(\.\d{1,30})?$/;
-const UUID = /^[\da-f]{8}(-?[\da-f]{4}){3}-?[\da-f]{12}$/i;
 const INT64_LIMIT = 2n ** 63n;
 
 const isInt64 = (text: string): boolean =>
@@ -27,7 +31,7 @@ export function equalsText({ kind, labels }: Column, text: string): readonly unk
       return PLAIN_NUMBER.test(text) ? ['=', text] : undefined;
     case 'uuid':
       // SQLite compares a UUID as it was spelt.
-      return UUID.test(text) ? ['in', [text, text.toLowerCase(), text.toUpperCase()]] : undefined;
+      return isUuid(text) ? ['in', [text, text.toLowerCase(), text.toUpperCase()]] : undefined;
     case 'date':
     case 'datetime':
       return isDay(text) ? ['=', text] : undefined;
@@ -59,10 +63,19 @@ export function inAnyColumn(
   return conditions.length ? { $any: conditions } : { $not: { true: true } };
 }
 
-/** One filter for each word of the text. A row matches if it meets them all. */
-export function wordFilters(columns: readonly Column[], text: string): object[] {
+/** Paths are joins. With `$some`, PostgreSQL would read all of a big parent table for each word. */
+const labelPaths = ({ relation, parent }: ForeignKey): Column[] =>
+  labelColumns(parent).map((column) => ({ ...column, name: `${relation.name}.${column.name}` }));
+
+/**
+ * One filter for each word of the text, which is looked for in the columns and in the labels of the foreign keys. A row
+ * matches if it meets them all.
+ */
+export function wordFilters(columns: readonly Column[], text: string, keys: readonly ForeignKey[] = []): object[] {
   const words = text.split(/\s+/).filter(Boolean);
+  const labels = keys.slice(0, MOST_LABELS).flatMap(labelPaths);
   return (words.length > MOST_WORDS ? [text.trim()] : words).map((word) =>
-    inAnyColumn(columns, (column) => holdsWord(column, word)),
+    // A number means an id or an amount, and would be found in too many labels.
+    inAnyColumn(PLAIN_NUMBER.test(word) ? columns : [...columns, ...labels], (column) => holdsWord(column, word)),
   );
 }

@@ -1,38 +1,46 @@
-import { ChevronLeft, ChevronRight, Plus, RotateCw, Table2, Trash2 } from 'lucide-preact';
+import { Table2 } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
-import { type Row, writeJson } from '../data/json.js';
-import { hasBin, keyIdentity, keyOf, may, type Table } from '../data/tables.js';
-import { counted } from '../data/wording.js';
-import { go, linkTo } from '../state/route.js';
+import { writeJson } from '../data/json.js';
+import { may, type Table } from '../data/tables.js';
+import { linkTo } from '../state/route.js';
 import { refresh, revision, useSession } from '../state/session.js';
 import { useStore } from '../state/store.js';
 import { useLoad } from '../state/use-load.js';
-import { TransferActions } from '../transfer/transfer-actions.js';
+import { useShortcut } from '../state/use-shortcut.js';
 import { Button, classes } from '../ui/controls.js';
 import { Empty, Loading, ProblemNotice } from '../ui/notices.js';
-import { type Draft, draftOf, keep, type Line, newLine, untouched } from './drafts.js';
+import { toast } from '../ui/toasts.js';
+import { Clipboard } from './clipboard/clipboard.js';
+import { firstToFill, gridColumns } from './columns.js';
+import { draftOf, keep, type Place } from './drafts.js';
 import { Filters } from './filters.js';
-import { Grid } from './grid.js';
+import { RowDrawer } from './form/row-drawer.js';
+import { Grid } from './grid/grid.js';
+import { useRange } from './grid/use-range.js';
+import { type Line, newLine } from './line.js';
 import { countRows, firstPageOf, type Listing, listingLink, loadPage, type Page, readListing } from './listing.js';
-import { RowDrawer } from './row-drawer.js';
-import { SaveBar } from './save-bar.js';
+import { Pager } from './pager.js';
+import { useLabels } from './relations/use-labels.js';
+import { BadCellBar } from './saving/bad-cell-bar.js';
+import { badCellsOf } from './saving/bad-cells.js';
+import { save } from './saving/save.js';
+import { SaveBar, summaryOf } from './saving/save-bar.js';
 import { SelectionActions } from './selection-actions.js';
-
-/** The new rows, and then the page's rows with their unsaved changes. */
-function linesOf(table: Table, rows: readonly Row[], { lines }: Draft): Line[] {
-  const stored = rows.map((row, index) => {
-    const key = keyOf(table, row);
-    const id = key ? keyIdentity(key) : `row ${index}`;
-    return { ...(lines.get(id) ?? untouched(id, row, key)), stored: row };
-  });
-  return [...[...lines.values()].filter((line) => !line.stored), ...stored];
-}
+import type { Sheet } from './sheet.js';
+import { TableHeader } from './table-header.js';
+import { linesOf, useLines } from './use-lines.js';
 
 function NoRows({ table, listing }: { table: Table; listing: Listing }): VNode {
   if (!may(table, 'read')) return <Empty icon={Table2} title="Your role may add rows, but not read them" />;
   if ((listing.page ?? 1) > 1) return <Empty icon={Table2} title="No more rows" />;
-  if (!listing.filters.length && !listing.search) return <Empty icon={Table2} title="No rows yet" />;
+  if (!listing.filters.length && !listing.search) {
+    return (
+      <Empty icon={Table2} title="No rows yet">
+        {may(table, 'add') && <p>Add one, or paste some from a spreadsheet with their headings.</p>}
+      </Empty>
+    );
+  }
   return (
     <Empty icon={Table2} title="No row matches">
       <a href={linkTo('table', table.name)}>Show all rows</a>
@@ -40,42 +48,21 @@ function NoRows({ table, listing }: { table: Table; listing: Listing }): VNode {
   );
 }
 
-function Pager({
-  table,
-  listing,
-  page,
-  total,
-}: {
-  table: Table;
-  listing: Listing;
-  page?: Page;
-  total?: number;
-}): VNode {
-  const turn = (to: Listing | undefined) => (): void => to && go(listingLink(table.name, to));
-  return (
-    <footer class="bar">
-      <span class="muted spacer" role="status">
-        {total !== undefined && counted(total, 'row')}
-      </span>
-      <span class="muted">Page {listing.page}</span>
-      <Button icon={ChevronLeft} title="Previous page" disabled={!page?.previous} onClick={turn(page?.previous)} />
-      <Button icon={ChevronRight} title="Next page" disabled={!page?.next} onClick={turn(page?.next)} />
-    </footer>
-  );
-}
-
 export function TableView({ table, params }: { readonly table: Table; readonly params: URLSearchParams }): VNode {
-  const { api, description } = useSession();
-  const listing = useMemo(() => readListing(params), [params]);
+  const session = useSession();
+  const { api, description } = session;
+  const columns = useMemo(() => gridColumns(table, session), [table]);
+  const labelled = columns.flatMap(({ refersTo }) => (refersTo?.pairs.every(({ own }) => own.read) ? refersTo : []));
+  const listing = useMemo(() => readListing(params, labelled), [params]);
   const version = useStore(revision);
-  const draftStore = draftOf(table.name);
-  const draft = useStore(draftStore);
+  const draft = draftOf(table.name);
+  const { lines: changed } = useStore(draft);
   const [selection, setSelection] = useState<ReadonlySet<string>>(new Set());
-  const [opened, setOpened] = useState<Row>();
+  const [opened, setOpened] = useState<Line>();
   const [onlyChanges, setOnlyChanges] = useState(false);
 
   const isReadable = may(table, 'read');
-  const page = useLoad(
+  const page = useLoad<Page>(
     async (signal) => (isReadable ? loadPage(api, table, listing, signal) : { rows: [] }),
     [listing, version],
   );
@@ -85,55 +72,53 @@ export function TableView({ table, params }: { readonly table: Table; readonly p
     [writeJson(listing.filters), listing.search, listing.scans, version],
   );
 
-  const hasChanges = draft.lines.size > 0;
+  const hasChanges = changed.size > 0;
   useLayoutEffect(() => setOnlyChanges(false), [listing, hasChanges]);
   useLayoutEffect(() => {
     setSelection(new Set());
     setOpened(undefined);
   }, [listing]);
 
-  const pageLines = linesOf(table, page.value?.rows ?? [], draft);
-  const lines = onlyChanges
-    ? [...linesOf(table, [], draft), ...[...draft.lines.values()].filter((line) => line.stored)]
-    : pageLines;
+  const { lines, onPage, all } = useLines(table, page.value?.rows, changed, onlyChanges);
+  const range = useRange(lines, columns);
+  const sheet: Sheet = { table, columns, lines, draft, range, labels: useLabels(columns, all) };
+
+  function show(place: Place): void {
+    if (!onPage.has(place.id)) setOnlyChanges(true);
+    range.goTo(place);
+  }
+
+  function addRow(): void {
+    const line = newLine();
+    keep(draft, [line]);
+    range.goTo({ id: line.id, column: firstToFill(columns)?.name });
+  }
+
+  async function submit(): Promise<void> {
+    if (draft.get().saving || !draft.get().lines.size) return;
+    const summary = summaryOf(draft.get());
+    if (await save(api, table, draft)) {
+      setOpened(undefined);
+      toast(`Saved ${summary}.`);
+      return refresh();
+    }
+    const bad = badCellsOf(sheet);
+    // An open form shows what is wrong with its own row.
+    if (!bad[0] || bad.some(({ id }) => id === opened?.id)) return;
+    setOpened(undefined);
+    show(bad[0]);
+  }
+  useShortcut('s', () => void submit());
+
+  const next = onlyChanges ? undefined : page.value?.next;
+  const linesAfter = async (size: number): Promise<Line[]> =>
+    linesOf(table, (await loadPage(api, table, { ...(next as Listing), size })).rows, changed);
   const selectedKeys = lines.flatMap(({ id, key }) => (key && selection.has(id) ? [key] : []));
   const isSelectable = table.key.length > 0 && (may(table, 'trash') || may(table, 'remove'));
 
   return (
     <>
-      <header class="bar">
-        <h1>{table.name}</h1>
-        {table.kind === 'view' && <span class="badge">View</span>}
-        {table.kind === 'table' && !table.key.length && (
-          <span class="badge" title="Without a key, its rows cannot be changed here.">
-            No key
-          </span>
-        )}
-        {table.key.length > 0 && table.actions.every((action) => action === 'read') && (
-          <span class="badge">Read-only</span>
-        )}
-        <span class="spacer" />
-        <TransferActions table={table} listing={listing} />
-        <Button icon={RotateCw} look="quiet" title="Refresh" onClick={refresh} />
-        {(may(table, 'restore') || (!hasBin(table) && may(table, 'remove'))) && (
-          <Button
-            icon={Trash2}
-            look="quiet"
-            title="Open this table's bin"
-            onClick={() => go(linkTo('bin', table.name))}
-          />
-        )}
-        {may(table, 'add') && (
-          <Button
-            icon={Plus}
-            look={hasChanges ? undefined : 'primary'}
-            disabled={draft.saving}
-            onClick={() => keep(draftStore, newLine())}
-          >
-            Add row
-          </Button>
-        )}
-      </header>
+      <TableHeader sheet={sheet} listing={listing} onAdd={addRow} onAddInForm={() => setOpened(newLine())} />
       <div class={classes('bar', selectedKeys.length > 0 && 'selecting')}>
         {selectedKeys.length ? (
           <SelectionActions table={table} keys={selectedKeys} clear={() => setSelection(new Set())} />
@@ -150,25 +135,26 @@ export function TableView({ table, params }: { readonly table: Table; readonly p
       )}
       <div class={classes('pane', page.loading && 'busy')} aria-busy={page.loading}>
         <Grid
-          table={table}
+          sheet={sheet}
           listing={listing}
-          lines={lines}
-          draft={draftStore}
           selection={isSelectable ? selection : undefined}
           onSelect={setSelection}
-          onOpen={(line) => setOpened(line.stored)}
+          onOpen={setOpened}
+          onAdd={may(table, 'add') ? addRow : undefined}
         >
           {!page.value && page.loading && <Loading />}
           {page.value && !lines.length && <NoRows table={table} listing={listing} />}
         </Grid>
       </div>
+      {page.value && <Clipboard sheet={sheet} linesAfter={next && table.key.length ? linesAfter : undefined} />}
+      <BadCellBar sheet={sheet} show={show} />
       {hasChanges && (
         <SaveBar
-          table={table}
-          draft={draftStore}
-          onPage={new Set(pageLines.map(({ id }) => id))}
+          draft={draft}
+          onPage={onPage}
           onlyChanges={onlyChanges}
           setOnlyChanges={setOnlyChanges}
+          onSave={() => void submit()}
         />
       )}
       <Pager
@@ -177,7 +163,7 @@ export function TableView({ table, params }: { readonly table: Table; readonly p
         page={page.loading ? undefined : page.value}
         total={total.loading ? undefined : total.value}
       />
-      {opened && <RowDrawer table={table} row={opened} onClose={() => setOpened(undefined)} />}
+      {opened && <RowDrawer sheet={sheet} opened={opened} onOpen={setOpened} onSave={() => void submit()} />}
     </>
   );
 }

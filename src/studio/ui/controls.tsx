@@ -8,11 +8,13 @@ interface ButtonProps {
   readonly look?: 'primary' | 'danger' | 'quiet';
   readonly disabled?: boolean;
   readonly submits?: boolean;
+  readonly tabIndex?: number;
   readonly onClick?: (button: HTMLElement) => unknown;
   readonly children?: ComponentChildren;
 }
 
-export function Button({ icon: Icon, title, look, disabled, submits, onClick, children }: ButtonProps): VNode {
+export function Button(props: ButtonProps): VNode {
+  const { icon: Icon, title, look, disabled, submits, tabIndex, onClick, children } = props;
   return (
     <button
       type={submits ? 'submit' : 'button'}
@@ -20,6 +22,7 @@ export function Button({ icon: Icon, title, look, disabled, submits, onClick, ch
       title={title}
       aria-label={children ? undefined : title}
       disabled={disabled}
+      tabIndex={tabIndex}
       onClick={(event) => void onClick?.(event.currentTarget)}
     >
       {Icon && <Icon />}

@@ -1,15 +1,14 @@
 import { ArrowUpRight } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { RelationDescription } from '../../description.js';
-import { type Row, rowsIn } from '../data/json.js';
-import { keyLabel, keyOf, type Table, whereKeyIn } from '../data/tables.js';
-import { useSession } from '../state/session.js';
-import { useLoad } from '../state/use-load.js';
-import { ProblemNotice } from '../ui/notices.js';
-import { Dialog } from '../ui/overlays.js';
-import { Fields, Rows } from '../ui/values.js';
-import { linkToMatches, linkToRelated } from './listing.js';
+import type { RelationDescription } from '../../../description.js';
+import { type Row, rowsIn } from '../../data/json.js';
+import { keyOf, type Table, whereKeyIn } from '../../data/tables.js';
+import { useSession } from '../../state/session.js';
+import { useLoad } from '../../state/use-load.js';
+import { ProblemNotice } from '../../ui/notices.js';
+import { Rows } from '../../ui/values.js';
+import { linkToMatches, linkToRelated } from '../listing.js';
 
 const MOST_ROWS = 20;
 
@@ -78,17 +77,23 @@ function distinctRelations({ relations }: Table): RelationDescription[] {
   return relations.filter((relation) => relations.find((other) => identity(other) === identity(relation)) === relation);
 }
 
-export function RowDrawer({ table, row, onClose }: { table: Table; row: Row; onClose: () => void }): VNode {
-  const key = keyOf(table, row);
+interface RelatedProps extends Omit<RelationProps, 'relation'> {
+  /** The names of the relations that the form shows already. */
+  readonly except: readonly string[];
+}
+
+/** A stored row's relations, each of which opens to show its first rows. */
+export function Related({ table, row, except }: RelatedProps): VNode | null {
+  const relations = distinctRelations(table).filter(({ name }) => !except.includes(name));
+  if (!relations.length) return null;
   return (
-    <Dialog kind="drawer" label={key ? `${table.name} ${keyLabel(key)}` : table.name} onClose={onClose}>
-      <Fields row={row} />
-      {table.relations.length > 0 && <h3>Related</h3>}
+    <>
+      <h3>Related</h3>
       <div>
-        {distinctRelations(table).map((relation) => (
+        {relations.map((relation) => (
           <Relation key={relation.name} table={table} row={row} relation={relation} />
         ))}
       </div>
-    </Dialog>
+    </>
   );
 }
