@@ -12,9 +12,10 @@ import { scale } from './sections/scale.js';
 import { screens } from './sections/screens.js';
 import type { Section } from './sections/section.js';
 import { start } from './sections/start.js';
+import { transfer } from './sections/transfer.js';
 import { writes } from './sections/writes.js';
 
-const SECTIONS: readonly Section[] = [screens, peers, jwt, writes, floors, scale, memory, start, live];
+const SECTIONS: readonly Section[] = [screens, peers, jwt, writes, transfer, floors, scale, memory, start, live];
 
 const options = readOptions(SECTIONS.map(({ name }) => name));
 

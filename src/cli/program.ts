@@ -1,6 +1,6 @@
 import { Command, Option } from 'commander';
 import { createRequire } from 'node:module';
-import { DATE_ORDERS, DECIMAL_MARKS } from '../sheets/settings.js';
+import { DATE_ORDERS, DECIMAL_MARKS, FORMATS } from '../sheets/settings.js';
 import type { DemoFlags } from './commands/demo.js';
 import type { OutputFlags, SchemaFlags } from './commands/describe.js';
 import type { EnableFlags } from './commands/enable.js';
@@ -111,6 +111,7 @@ databaseCommand(program, 'import', 'add or change rows from CSV, TSV or JSON Lin
   .addOption(new Option('--decimal <mark>', 'what stands before the fraction of a number').choices(DECIMAL_MARKS))
   .option('--null <text>', 'take a cell with just this text for empty', nonEmpty)
   .addOption(new Option('--empty <meaning>', 'what an empty cell of a new row is').choices(['null', 'default']))
+  .addOption(new Option('--format <name>', "the file's format (default: by its name and its start)").choices(FORMATS))
   .option('--encoding <name>', 'such as windows-1250 or shift_jis', nonEmpty)
   .option('--delimiter <character>', 'what stands between the cells, or "tab"', delimiter)
   .option('--header-line <n>', 'the line that names the columns', lineNumber)
@@ -123,7 +124,7 @@ databaseCommand(program, 'import', 'add or change rows from CSV, TSV or JSON Lin
 databaseCommand(program, 'export', 'write the rows of a table or of a read as CSV or JSON Lines')
   .argument('[table]')
   .option('--document <file>', 'a document with one read, in place of a table; - for standard input', nonEmpty)
-  .addOption(new Option('--format <name>', 'what to write').choices(['csv', 'jsonl']).default('csv'))
+  .addOption(new Option('--format <name>', 'what to write').choices(FORMATS).default('csv'))
   .option('--bom', 'start with a byte-order mark, by which Excel knows UTF-8')
   .option(...OUT)
   .option(...ROLE)

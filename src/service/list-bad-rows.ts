@@ -23,7 +23,7 @@ function concernsRows({ code, path }: CosmicError, document: Document): boolean 
   if (key === undefined) return code === 'conflict';
   const operation = Object.hasOwn(document, key) && key !== 'debug' ? (document[key] as Operation) : undefined;
   const isWithinAction = operation !== undefined && member !== undefined && member === writeActionOf(operation);
-  return isWithinAction && (path.length > 2 || code === 'conflict' || code === 'validation_failed');
+  return isWithinAction && (path.length > 2 || (code !== 'forbidden' && code !== 'invalid_document'));
 }
 
 function proofIn({ code: refused, path, cause }: CosmicError): Proof {

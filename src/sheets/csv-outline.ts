@@ -1,6 +1,7 @@
 import { quoted } from '../errors.js';
-import { BadCell } from './cells/cell.js';
+import { BadCell, type Cell } from './cells/cell.js';
 import { CellColumn, settle } from './cells/column-reader.js';
+import { RowCheck } from './row-check.js';
 import { SheetError, type SheetSettings } from './settings.js';
 import {
   ABSENT,
@@ -14,9 +15,24 @@ import {
 import { isBlank, type Layout } from './text/layout.js';
 import { type CsvRecord, RecordReader } from './text/records.js';
 
-const TOTAL = /^\s*(?:(?:grand |sub-?)?totals?|sum|summe|gesamt)\s*:?\s*$/i;
 /** DOS programs end a file with it. */
 const END_MARK = '\x1a';
+
+interface Reader {
+  readonly column: SheetColumn;
+  readonly cells: CellColumn;
+}
+
+function rowOf({ line }: CsvRecord, source: readonly Cell[], readers: readonly Reader[]): SheetRow {
+  const row: SheetRow = { line, source, values: new Array<unknown>(readers.length), problems: undefined };
+  for (let place = 0; place < readers.length; place++) {
+    const { column, cells } = readers[place] as Reader;
+    const value = cells.readCell(source[column.index] ?? null);
+    if (value instanceof BadCell) addProblem(row, { header: column.header, message: value.message });
+    row.values[place] = value instanceof BadCell ? ABSENT : value;
+  }
+  return row;
+}
 
 /** Delimited text, whose layout is known. */
 export class CsvOutline implements Outline {
@@ -25,8 +41,6 @@ export class CsvOutline implements Outline {
   readonly headerLine: number;
   readonly headers: readonly string[];
   readonly notes: string[];
-  /** The number of cells that reach the last header. */
-  private readonly width: number;
 
   constructor(
     private readonly texts: () => AsyncIterable<string>,
@@ -39,7 +53,6 @@ export class CsvOutline implements Outline {
     this.delimiter = style.delimiter;
     this.headerLine = headerLine;
     this.headers = headers;
-    this.width = headers.findLastIndex((header) => header.trim()) + 1;
     const title = titles[0]?.cells.filter(Boolean).join(' ');
     this.notes =
       title === undefined || settings.headerLine
@@ -55,103 +68,69 @@ export class CsvOutline implements Outline {
     yield below(reader.end()).filter(({ cells }) => cells.length > 1 || cells[0] !== END_MARK);
   }
 
-  /**
-   * A delimiter too many or too few moves the later cells into the wrong columns. Empty cells at the end are no sign of
-   * that only if every row has them.
-   */
-  private faultOf({ cells, isBroken }: CsvRecord, leastCells = Infinity): string | undefined {
-    const { headers, width, delimiter } = this;
-    if (isBroken) return 'A cell has a line break, and no quotes around it. The file may mix its line endings.';
-    if (cells.length < width) return `The row has ${cells.length} of the header's ${width} cells.`;
-    const isTooLong =
-      cells.length > headers.length &&
-      (cells.length > leastCells || cells.slice(headers.length).some((cell) => cell?.trim()));
-    if (!isTooLong) return undefined;
-    return `The row has ${cells.length} cells, and the header ${width}. A cell that holds ${quoted(delimiter)} needs quotes.`;
+  /** Throws for the first column that can be read in two ways. Answers what has been presumed of the others. */
+  private settle(readers: readonly Reader[]): string[] {
+    const doubts = settle(
+      readers.map(({ cells }) => cells),
+      this.delimiter.startsWith(','),
+    );
+    return readers.flatMap(({ column: { header }, cells: { reader } }, index) => {
+      const doubt = doubts[index];
+      if (doubt) throw new SheetError(describeProblem(doubt.line, { header, message: doubt.message }), doubt.setting);
+      return reader.note ? `${header}: ${reader.note}` : [];
+    });
   }
 
   async survey(columns: readonly SheetColumn[], keepsBlankRows: boolean): Promise<Survey> {
-    const { headers, settings } = this;
+    const { headers, settings, layout } = this;
     const readers = columns.map((column) => ({ column, cells: new CellColumn(column.target.type, settings) }));
-    const unnamed = headers.flatMap((header, index) => (header.trim() || settings.ignore?.includes('') ? [] : index));
+    const check = new RowCheck(headers, this.delimiter, columns, settings);
     const isRow = (record: CsvRecord): boolean =>
       !isBlank(record) || (keepsBlankRows && record.cells.length === headers.length);
     const withGaps = new Set<SheetColumn>();
-    let [rowCount, blankRows, leastCells] = [0, 0, Infinity];
-    let last: CsvRecord | undefined;
+    let [rowCount, blankRows, emptyRows, hasEmptyText] = [0, 0, 0, false];
+    // A program that quotes every cell has no way to tell null from empty text, unless it has a word for null.
+    let isAllQuoted = layout.isOverquoted && settings.null === undefined;
     for await (const records of this.records()) {
       for (const record of records) {
+        const { cells, line } = record;
         if (!isRow(record)) {
           blankRows++;
           continue;
         }
         rowCount++;
-        last = record;
-        if (this.faultOf(record)) continue;
-        const { cells, line } = record;
-        leastCells = Math.min(leastCells, cells.length);
+        isAllQuoted &&= record.isAllQuoted;
+        if (isAllQuoted && !cells.some(Boolean)) emptyRows++;
+        if (!check.see(record)) continue;
         for (const { column, cells: reader } of readers) {
-          const cell = cells[column.index] ?? null;
-          if (cell === null) withGaps.add(column);
-          else reader.seeCell(cell, line);
+          const cell = cells[column.index];
+          if (cell) reader.seeCell(cell, line);
+          else if (cell === '') hasEmptyText ||= column.target.type.kind === 'text';
+          else withGaps.add(column);
         }
       }
     }
-    const doubts = settle(
-      readers.map(({ cells }) => cells),
-      this.delimiter.startsWith(','),
-    );
-    readers.forEach(({ column: { header } }, index) => {
-      const doubt = doubts[index];
-      if (doubt) throw new SheetError(describeProblem(doubt.line, { header, message: doubt.message }), doubt.setting);
-    });
+    const notes = this.settle(readers);
+    if (isAllQuoted && hasEmptyText)
+      notes.push('Every cell has quotes, so "" is read as an empty cell, and not as empty text.');
 
-    const rowFault = (record: CsvRecord): string | undefined => {
-      const { cells } = record;
-      const stray = unnamed.find((index) => cells[index]?.trim());
-      if (stray !== undefined)
-        return `Cell ${stray + 1}, ${quoted(cells[stray] ?? '')}, is in a column without a header.`;
-      if (
-        cells[0] === this.layout.headers[0] &&
-        cells.length > 1 &&
-        headers.every((each, at) => each === (cells[at] ?? ''))
-      )
-        return 'The row repeats the header.';
-      if (record.line === last?.line && rowCount > 1 && isTotal(record, columns))
-        return 'The row looks like a total of the others.';
-      return this.faultOf(record, Math.max(leastCells, headers.length));
+    const read = (record: CsvRecord): SheetRow => {
+      const source = isAllQuoted ? record.cells.map((cell) => cell || null) : record.cells;
+      const message = check.faultOf(record);
+      return message
+        ? { line: record.line, source, values: [], problems: [{ message }] }
+        : rowOf(record, source, readers);
     };
-    const rowOf = (record: CsvRecord): SheetRow => {
-      const { line, cells: source } = record;
-      const message = rowFault(record);
-      if (message) return { line, source, values: [], problems: [{ message }] };
-      const row: SheetRow = { line, source, values: new Array<unknown>(readers.length), problems: undefined };
-      readers.forEach(({ column, cells }, place) => {
-        const value = cells.readCell(source[column.index] ?? null);
-        if (value instanceof BadCell) addProblem(row, { header: column.header, message: value.message });
-        row.values[place] = value instanceof BadCell ? ABSENT : value;
-      });
-      return row;
-    };
+    const isKept = (record: CsvRecord): boolean => isRow(record) && (!isAllQuoted || record.cells.some(Boolean));
     const records = (): AsyncIterable<CsvRecord[]> => this.records();
     return {
-      rowCount,
+      rowCount: rowCount - (isAllQuoted ? emptyRows : 0),
       blankRows,
       withGaps,
-      notes: readers.flatMap(({ column, cells: { reader } }) =>
-        reader.note ? `${column.header}: ${reader.note}` : [],
-      ),
+      notes,
       async *rows() {
-        for await (const some of records()) yield some.filter(isRow).map(rowOf);
+        for await (const some of records()) yield some.filter(isKept).map(read);
       },
     };
   }
-}
-
-/** A report may end in a row that has such a word, some sums, and nothing in its other columns. */
-function isTotal({ cells }: CsvRecord, columns: readonly SheetColumn[]): boolean {
-  const [first, ...others] = columns.filter(({ index }) => cells[index] !== null);
-  const isSum = ({ target }: SheetColumn): boolean => ['integer', 'decimal', 'float'].includes(target.type.kind);
-  const hasGaps = others.length + 1 < columns.length;
-  return first?.index === 0 && TOTAL.test(cells[0] ?? '') && hasGaps && others.length > 0 && others.every(isSum);
 }

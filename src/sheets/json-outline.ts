@@ -20,20 +20,28 @@ function membersOf(object: JsonObject, isColumn: (name: string) => boolean): Map
 export async function jsonOutline(
   texts: () => AsyncIterable<string>,
   encoding: string,
-  isColumn: (name: string) => boolean,
+  { isColumn, paths }: { isColumn(this: void, name: string): boolean; readonly paths: readonly string[] },
   longestRow: number,
 ): Promise<Outline> {
   const names = new Set<string>();
+  const withValues = new Set<string>();
   let rowCount = 0;
   for await (const records of jsonRecords(texts(), longestRow)) {
     rowCount += records.length;
     for (const { object, line } of records) {
-      if (typeof object !== 'string') for (const name of membersOf(object, isColumn).keys()) names.add(name);
+      for (const [name, value] of typeof object === 'string' ? [] : membersOf(object, isColumn)) {
+        names.add(name);
+        if (value !== null) withValues.add(name);
+      }
       if (names.size > MOST_HEADERS) throw new SheetError(`line ${line}: The objects have over ${MOST_HEADERS} names.`);
     }
   }
-  const isParent = (name: string): boolean =>
-    !isColumn(name) && [...names].some((other) => other.startsWith(`${name}.`));
+  /** A parent that is null in some rows has its header from the others. If it is null in all, any path to it will do. */
+  const headersFor = (name: string): string[] => {
+    const leadsThere = (path: string): boolean => path.startsWith(`${name}.`);
+    if (withValues.has(name) || isColumn(name)) return [name];
+    return [...names].some(leadsThere) ? [] : [paths.find(leadsThere) ?? name];
+  };
 
   const rowOf = ({ line, text: source, object }: JsonRecord, columns: readonly SheetColumn[]): SheetRow => {
     if (typeof object === 'string') return { line, source, values: [], problems: [{ message: object }] };
@@ -53,7 +61,7 @@ export async function jsonOutline(
   return {
     format: 'jsonl',
     encoding,
-    headers: [...names].filter((name) => !isParent(name)),
+    headers: [...names].flatMap(headersFor),
     notes: [],
     survey: (columns) =>
       Promise.resolve({

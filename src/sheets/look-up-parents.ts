@@ -12,6 +12,9 @@ const MOST_REMEMBERED = 50_000;
 
 const identityOf = (value: unknown): string => (typeof value === 'string' ? value : writeJson(value));
 
+/** Spaces around a name, and accents as characters of their own, cannot be seen in a spreadsheet. */
+const tidied = (value: unknown): unknown => (typeof value === 'string' ? value.trim().normalize() : value);
+
 /** The parents of one column, by the values of its cells. */
 export class Parents {
   /** Null where there are several. */
@@ -66,22 +69,29 @@ export class Parents {
     const wanted = new Map<string, unknown>();
     for (const { values } of rows) {
       const value = values[this.place];
-      if (isGiven(value) && !this.known.has(identityOf(value))) wanted.set(identityOf(value), value);
+      if (!isGiven(value) || this.known.has(identityOf(value))) continue;
+      for (const each of [value, tidied(value)])
+        if (!this.known.has(identityOf(each))) wanted.set(identityOf(each), each);
     }
     const values = [...wanted.values()];
     for (let start = 0; start < values.length; start += VALUES_PER_READ)
       await this.find(values.slice(start, start + VALUES_PER_READ));
   }
 
+  private found(value: unknown): JsonObject | null | undefined {
+    const exact = this.known.get(identityOf(value));
+    return exact === undefined ? this.known.get(identityOf(tidied(value))) : exact;
+  }
+
   /** The parent's columns that the row refers to. */
   of({ values }: SheetRow): JsonObject | undefined {
     const value = values[this.place];
-    return (isGiven(value) && this.known.get(identityOf(value))) || undefined;
+    return (isGiven(value) && this.found(value)) || undefined;
   }
 
   problemOf({ values }: SheetRow): Problem | undefined {
     const value = values[this.place];
-    const found = isGiven(value) ? this.known.get(identityOf(value)) : {};
+    const found = isGiven(value) ? this.found(value) : {};
     if (found) return undefined;
     const { table, column } = this.path;
     const subject = found === null ? `Several rows of ${quoted(table)} have` : `No row of ${quoted(table)} has`;

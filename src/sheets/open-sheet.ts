@@ -7,7 +7,7 @@ import { columnsOf, headerMatcher } from './headers.js';
 import { jsonOutline } from './json-outline.js';
 import { SheetError, type SheetSettings } from './settings.js';
 import type { Outline, SheetColumn, SheetRow } from './sheet.js';
-import { named } from './targets.js';
+import { named, targetsOf } from './targets.js';
 import { type ByteSource, decoded, encodingOf, WESTERN } from './text/decode.js';
 import { layoutOf } from './text/layout.js';
 
@@ -51,11 +51,12 @@ export async function outlineOf(
     throw new SheetError('The file is one JSON value. JSON Lines has one whole object in each line, and no list.');
   if (/^\s*<(?:\?xml|!doctype|html|table)/i.test(sample))
     throw new SheetError('The file is XML or HTML, as some workbooks are. Save it as CSV, and import that.');
-  if (/^\s*\{\s*["}]/.test(sample)) {
+  if (settings.format ? settings.format === 'jsonl' : /^\s*\{\s*["}]/.test(sample)) {
     const ownNamed = named(table.columns);
     const isColumn = (name: string): boolean =>
       ownNamed(name).length > 0 || Boolean(settings.map?.has(name) || settings.ignore?.includes(name));
-    return jsonOutline(texts, encoding, isColumn, longestRow);
+    const paths = targetsOf(description, table).flatMap(({ name, parent }) => (parent ? name : []));
+    return jsonOutline(texts, encoding, { isColumn, paths }, longestRow);
   }
   const layout = layoutOf(sample, settings, (header) => match(header).target !== undefined);
   return new CsvOutline(texts, encoding, layout, settings, longestRow);

@@ -1,3 +1,5 @@
+export const FORMATS = ['csv', 'jsonl'] as const;
+
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
@@ -16,6 +18,8 @@ export interface CellSettings {
 
 /** What a person may say about a file. Each setting is a flag of `cosmicql import`, and a control in the studio. */
 export interface SheetSettings extends CellSettings {
+  /** The default goes by how the file starts. */
+  readonly format?: (typeof FORMATS)[number];
   readonly encoding?: string;
   readonly delimiter?: string;
   readonly headerLine?: number;

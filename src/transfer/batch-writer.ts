@@ -128,7 +128,7 @@ export class BatchWriter {
       const [item, first] = [itemAt(path), earlier && itemAt(earlier)];
       if (!item || !earlier || !first || (this.skipsBad && first.isBad)) continue;
       const { line } = first.source;
-      const message = failure.message.replace(rowNamed(earlier, path), `Line ${line}`);
+      const message = failure.message.replace(rowNamed(earlier, path.slice(0, earlier.length)), `Line ${line}`);
       note(item, code === 'repeated_id' ? this.repeatOf(line) : this.maker.problemOf({ path, message }));
     }
   }

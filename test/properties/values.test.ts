@@ -1,11 +1,9 @@
 import fc from 'fast-check';
-import type { Engine } from '../support/databases.js';
 import { ENGINES } from '../support/engines.js';
 import { useFixture } from '../support/gateway.js';
-import { COLUMN_KINDS, NAMED_ZONE, type Sample } from './generate/values.js';
+import { COLUMN_KINDS, columnsOf, NAMED_ZONE, type Sample, sampleTable, typeOf } from './generate/values.js';
 import { property } from './support/check.js';
 import { assertSame, canonical, refused, unordered } from './support/compare.js';
-import { BINARY_COLLATION } from './support/schema.js';
 import { inEach } from './support/world.js';
 
 interface Case {
@@ -14,21 +12,11 @@ interface Case {
   pair: [Sample, Sample];
 }
 
-function typeOf(column: string, engine: Engine) {
-  const { type } = COLUMN_KINDS[column];
-  return (typeof type === 'string' ? type : type[engine])?.replace('{binary}', BINARY_COLLATION[engine]);
-}
-
-const columnsOf = (engine: Engine) => Object.keys(COLUMN_KINDS).filter((column) => typeOf(column, engine));
-const schemaOf = (engine: Engine) => `
-  ${engine === 'postgres' ? `create type mood as enum ('calm', 'it''s', '2', '1');` : ''}
-  create table sample (id int primary key, ${columnsOf(engine).map((name) => `${name} ${typeOf(name, engine)}`)})`;
-
 const gateways = ENGINES.flatMap((engine) =>
   ['UTC', NAMED_ZONE].map((zone) => ({
     engine,
     zone,
-    fixture: useFixture(engine, schemaOf(engine), zone === 'UTC' ? {} : { timezone: zone }),
+    fixture: useFixture(engine, sampleTable(engine), zone === 'UTC' ? {} : { timezone: zone }),
   })),
 );
 

@@ -106,7 +106,13 @@ export async function importFile(table: string, file: string, flags: ImportFlags
     await withPipeline(config, async (pipeline) => {
       tuneHeapForStreaming();
       const destination = destinationOf(pipeline, table, caller);
-      const outline = await outlineOf(source.bytes, destination, flags, pipeline.limitsOf(caller.role).bodyBytes);
+      const format = flags.format ?? (/\.(?:jsonl|ndjson)$/i.test(file) ? 'jsonl' : undefined);
+      const outline = await outlineOf(
+        source.bytes,
+        destination,
+        { ...flags, format },
+        pipeline.limitsOf(caller.role).bodyBytes,
+      );
       const sheet = await openSheet(outline, destination, flags);
       for (const note of sheet.notes) remark(printable(note));
       report(await write(pipeline, destination, sheet, caller, flags), flags);

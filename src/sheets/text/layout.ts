@@ -8,6 +8,8 @@ export interface Layout {
   readonly headerLine: number;
   /** Empty for a column without one. */
   readonly headers: readonly string[];
+  /** Whether the header has quotes that it does not need, as from a program that quotes every cell. */
+  readonly isOverquoted: boolean;
   /** The rows with content above the header. */
   readonly titles: readonly CsvRecord[];
 }
@@ -83,6 +85,8 @@ export function layoutOf(sample: string, settings: SheetSettings, isKnown: (head
   const style = withPadding({ delimiter: best.delimiter, newline }, sample, best.record);
   const rows = rowsIn(style);
   const { line } = best.record;
-  const headers = headersOf(rows.find((record) => record.line === line) ?? best.record);
-  return { style, headerLine: line, headers, titles: rows.filter((record) => record.line < line) };
+  const header = rows.find((record) => record.line === line) ?? best.record;
+  const headers = headersOf(header);
+  const isOverquoted = header.isAllQuoted && headers.some((name) => /^\w+$/.test(name));
+  return { style, headerLine: line, headers, isOverquoted, titles: rows.filter((record) => record.line < line) };
 }

@@ -9,6 +9,7 @@ export interface CsvRecord {
   readonly cells: readonly Cell[];
   /** Set if a cell has a line break outside quotes. */
   readonly isBroken?: boolean;
+  readonly isAllQuoted: boolean;
 }
 
 export interface CsvStyle {
@@ -80,6 +81,7 @@ export class RecordReader {
       const { line } = this;
       const start = at;
       let isBroken: true | undefined;
+      let isAllQuoted = true;
       if (cells.length > MOST_CELLS) throw new SheetError(`line ${line}: The row has more than ${MOST_CELLS} cells.`);
       for (let index = 0; index < cells.length; index++) {
         let cell = cells[index] as string;
@@ -90,13 +92,14 @@ export class RecordReader {
           continue;
         }
         at += cell.length + ending.length;
+        isAllQuoted = false;
         if (ending === newline) while (cell.endsWith('\r')) cell = cell.slice(0, -1);
         if (mayBreak && cell.includes(otherBreak)) isBroken = true;
         cells[index] = (isPadded ? cell.trim() : cell) || null;
       }
       if (at - start > this.longestRow) throw rowTooLong(line, this.longestRow);
       this.line++;
-      records.push({ line, cells, isBroken });
+      records.push({ line, cells, isBroken, isAllQuoted });
     }
     if (fault?.code === 'InvalidQuotes') {
       throw new SheetError(

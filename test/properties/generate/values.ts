@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import type { Engine } from '../../support/databases.js';
+import { BINARY_COLLATION } from '../support/schema.js';
 
 /** A value as a client may send it, and as it must come back. */
 export interface Sample {
@@ -133,3 +134,15 @@ export const COLUMN_KINDS: Record<string, ColumnKind> = {
   word_list: { type: { postgres: 'text[]' }, samples: same(listOf(text)) },
   big_list: { type: { postgres: 'bigint[]' }, samples: same(listOf(fc.bigInt(2n ** 53n, 2n ** 63n - 1n).map(String))) },
 };
+
+export function typeOf(column: string, engine: Engine) {
+  const { type } = COLUMN_KINDS[column];
+  return (typeof type === 'string' ? type : type[engine])?.replace('{binary}', BINARY_COLLATION[engine]);
+}
+
+export const columnsOf = (engine: Engine) => Object.keys(COLUMN_KINDS).filter((column) => typeOf(column, engine));
+
+/** A table with a column of each kind that the database has. */
+export const sampleTable = (engine: Engine) => `
+  ${engine === 'postgres' ? `create type mood as enum ('calm', 'it''s', '2', '1');` : ''}
+  create table sample (id int primary key, ${columnsOf(engine).map((name) => `${name} ${typeOf(name, engine)}`)})`;

@@ -25,6 +25,8 @@ const SHARES = {
   secrecy: 7,
   confinement: 6,
   values: 5,
+  transfers: 2,
+  badRows: 2,
   rewrites: 7,
   filters: 3,
   answers: 6,
