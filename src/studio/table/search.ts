@@ -8,7 +8,7 @@ import type { ForeignKey } from './relations/foreign-keys.js';
 
 /** A longer text is looked for whole, since each word is tested against each column of each row. */
 const MOST_WORDS = 8;
-/** Each is a join. */
+/** Times the words, this stays within the gateway's default limit on the relations in a document. */
 const MOST_LABELS = 10;
 const PLAIN_NUMBER = /^-?\d{1,30}(\.\d{1,30})?$/;
 const INT64_LIMIT = 2n ** 63n;
@@ -63,9 +63,12 @@ export function inAnyColumn(
   return conditions.length ? { $any: conditions } : { $not: { true: true } };
 }
 
-/** Paths are joins. With `$some`, PostgreSQL would read all of a big parent table for each word. */
-const labelPaths = ({ relation, parent }: ForeignKey): Column[] =>
-  labelColumns(parent).map((column) => ({ ...column, name: `${relation.name}.${column.name}` }));
+function inLabel({ relation, parent }: ForeignKey, word: string): object[] {
+  const labels = labelColumns(parent);
+  // A number means an id or an amount, and would be found in too many labels.
+  if (!labels.length || PLAIN_NUMBER.test(word)) return [];
+  return [{ $some: { [relation.name]: inAnyColumn(labels, () => ['icontains', word]) } }];
+}
 
 /**
  * One filter for each word of the text, which is looked for in the columns and in the labels of the foreign keys. A row
@@ -73,9 +76,10 @@ const labelPaths = ({ relation, parent }: ForeignKey): Column[] =>
  */
 export function wordFilters(columns: readonly Column[], text: string, keys: readonly ForeignKey[] = []): object[] {
   const words = text.split(/\s+/).filter(Boolean);
-  const labels = keys.slice(0, MOST_LABELS).flatMap(labelPaths);
-  return (words.length > MOST_WORDS ? [text.trim()] : words).map((word) =>
-    // A number means an id or an amount, and would be found in too many labels.
-    inAnyColumn(PLAIN_NUMBER.test(word) ? columns : [...columns, ...labels], (column) => holdsWord(column, word)),
-  );
+  return (words.length > MOST_WORDS ? [text.trim()] : words).map((word) => ({
+    $any: [
+      inAnyColumn(columns, (column) => holdsWord(column, word)),
+      ...keys.slice(0, MOST_LABELS).flatMap((key) => inLabel(key, word)),
+    ],
+  }));
 }
