@@ -54,8 +54,7 @@ test('selects ranges, and copies, cuts, fills and undoes them', async () => {
 });
 
 test('pastes new rows without guessing, and leads through the bad cells', async () => {
-  const config = { tables: { item: { validate: { properties: { name: { minLength: 5 } } } } } };
-  const studio = await open('table/item', { schema: STOCK, config });
+  const studio = await open('table/item', { schema: STOCK });
   const { page, cell, edit, keys, paste, press, sees, shows, database } = studio;
   await cell(2, 'sold').click();
   await paste('1\t2\t3');
