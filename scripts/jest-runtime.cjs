@@ -51,4 +51,9 @@ module.exports = class extends Runtime {
       return compiled.get(filename).script?.runInContext(context) ?? compile(code, filename);
     };
   }
+
+  // The compiler is huge, and the tests share no objects with it but their results. So one copy serves the worker.
+  requireModuleOrMock(from, name) {
+    return name === 'typescript' ? require('typescript') : super.requireModuleOrMock(from, name);
+  }
 };

@@ -86,6 +86,8 @@ export class Workspace {
       PORT: undefined,
       HOST: undefined,
       NODE_ENV: undefined,
+      // With this set, Node reads all its certificates at every start.
+      NODE_EXTRA_CA_CERTS: undefined,
       KNEX_PATH,
     };
     const child = spawn(process.execPath, [SCRIPTS[entry], ...args], {
