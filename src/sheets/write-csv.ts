@@ -2,8 +2,9 @@ import { ExactNumber, writeJson } from '../language/json-value.js';
 import type { Cell } from './cells/cell.js';
 import { guarded, LIKE_A_NUMBER } from './cells/formula-guard.js';
 
-/** Also the delimiters of other countries, by which a spreadsheet may split the line, and the spaces that it may trim. */
-const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$|^$/;
+/** Also the delimiters of other countries, by which a spreadsheet may split the line. */
+const SPLITS = /[",;\t\r\n]/;
+const needsQuotes = (cell: string): boolean => !cell || SPLITS.test(cell) || cell.trim().length < cell.length;
 
 /** Tells a spreadsheet that the file is in UTF-8. */
 export const BYTE_ORDER_MARK = '\ufeff';
@@ -16,12 +17,13 @@ export function cellOf(value: unknown, isUntyped = false): Cell {
 }
 
 /** A cell of a JSON column holds JSON, so that the text "5" and the number differ. */
-export const jsonCellOf = (value: unknown): Cell => (value === null || value === undefined ? null : writeJson(value));
+export const jsonCellOf = (value: unknown): Cell =>
+  value === null || value === undefined ? null : guarded(writeJson(value));
 
 export function csvField(cell: Cell, delimiter = ','): string {
   if (cell === null) return '';
-  const needsQuotes = NEEDS_QUOTES.test(cell) || (delimiter !== ',' && cell.includes(delimiter));
-  return needsQuotes ? `"${cell.replaceAll('"', '""')}"` : cell;
+  const isQuoted = needsQuotes(cell) || (delimiter !== ',' && cell.includes(delimiter));
+  return isQuoted ? `"${cell.replaceAll('"', '""')}"` : cell;
 }
 
 /** With its line ending. */

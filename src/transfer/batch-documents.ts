@@ -35,6 +35,8 @@ export interface Match {
 }
 
 export class BatchDocuments {
+  /** Called while the database is likely to be busy with a batch. */
+  meanwhile?: () => void;
   private readonly role: Role;
 
   constructor(
@@ -63,7 +65,13 @@ export class BatchDocuments {
 
   private async run(document: Document): Promise<string> {
     const prepared = atOnce(prepareDocument(this.model, document, { caller: this.caller }, this.role));
-    const { results } = await execute(this.session, { ...prepared, commitsAtOnce: false, isImport: true }, newUsage());
+    // The short statements before an INSERT are over by then.
+    const timer = prepared.writes ? setTimeout(() => this.meanwhile?.(), 1) : undefined;
+    const { results } = await execute(
+      this.session,
+      { ...prepared, commitsAtOnce: false, isImport: true },
+      newUsage(),
+    ).finally(() => clearTimeout(timer));
     return results?.values().next().value as string;
   }
 

@@ -12,7 +12,7 @@ import { RowMaker } from '../sheets/row-maker.js';
 import { EMPTY, isGiven, type SheetRow } from '../sheets/sheet.js';
 import { BatchDocuments } from './batch-documents.js';
 import { type BatchOutcome, BatchWriter } from './batch-writer.js';
-import { inBatches } from './in-batches.js';
+import { inBatches, ReadAhead } from './in-batches.js';
 import { SeenKeys } from './seen-keys.js';
 import { Spool } from './spool.js';
 import { longTransaction } from './unlimited.js';
@@ -43,6 +43,7 @@ class ImportAttempt {
   private waiting = new Spool<Parked>();
   private readonly withoutId = new Spool<Parked>();
   private readonly seen = new SeenKeys();
+  private readonly documents: BatchDocuments;
   private readonly maker: RowMaker;
   private readonly writer: BatchWriter;
 
@@ -53,14 +54,16 @@ class ImportAttempt {
     private readonly request: ImportRequest,
   ) {
     const { sheet, destination, caller, skipsBad } = request;
-    const documents = new BatchDocuments(session, model, caller, table, sheet.by);
+    const documents = (this.documents = new BatchDocuments(session, model, caller, table, sheet.by));
     documents.checkAllowed();
     this.maker = new RowMaker(sheet, destination, documents.read);
     this.writer = new BatchWriter(documents, sheet, this.maker, this.seen, skipsBad);
   }
 
   async writeAll(): Promise<void> {
-    for await (const rows of inBatches(this.request.sheet.rows())) await this.write(this.withIds(rows));
+    const batches = new ReadAhead(inBatches(this.request.sheet.rows()));
+    this.documents.meanwhile = () => batches.prefetch();
+    for await (const rows of batches) await this.write(this.withIds(rows));
     await this.writeWaiting();
     for await (const rows of inBatches(unparked(this.withoutId))) await this.write(rows);
     await this.writeWaiting();

@@ -1,7 +1,7 @@
 import type { SheetRow } from '../sheets/sheet.js';
 
 /** Enough that a round trip does not count, and few enough that a batch dies young for the garbage collector. */
-const MOST_CELLS = 20_000;
+const MOST_CELLS = 10_000;
 const MOST_CHARACTERS = 2_000_000;
 
 function lengthOf({ source }: SheetRow): number {
@@ -29,4 +29,26 @@ export async function* inBatches(
     }
   }
   if (batch.length) yield batch;
+}
+
+/** Goes through lists, and can be told to fetch the next one before it is asked for. */
+export class ReadAhead<T> {
+  private next?: Promise<IteratorResult<T>>;
+
+  constructor(private readonly iterator: AsyncIterator<T>) {}
+
+  prefetch(): void {
+    this.next ??= this.iterator.next();
+    // A failure is thrown to whoever asks for the list, and nobody may.
+    this.next.catch(() => undefined);
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<T> {
+    for (;;) {
+      const result = await (this.next ?? this.iterator.next());
+      this.next = undefined;
+      if (result.done) return;
+      yield result.value;
+    }
+  }
 }

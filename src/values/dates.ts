@@ -32,7 +32,11 @@ function notAMoment(value: unknown, what: string, example: string, takes: (text:
 }
 
 const isMomentText = (text: string): boolean => readMoment(text) !== undefined;
-const isDay = (value: unknown): value is string => isDayText(value) && isMomentText(value);
+/** A day that exists in every year. */
+const PLAIN_DAY =
+  /^[1-9]\d{3}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)$/;
+const isDay = (value: unknown): value is string =>
+  typeof value === 'string' && (PLAIN_DAY.test(value) || (isDayText(value) && isMomentText(value)));
 
 /**
  * A date column's value as `YYYY-MM-DD`, or undefined if it is not a date. SQLite may hold the date as a date-time at
@@ -64,8 +68,9 @@ export function dateCodec(context: ValueContext): Codec {
 }
 
 /** A time that exists in every year, with its fraction less trailing zeros, and PostgreSQL's offset for UTC. */
-const PLAIN_TIME =
-  /^([1-9]\d{3}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)) ((?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d)(?:(\.\d{0,5}[1-9])0*|\.0+)?(\+00)?$/;
+const PLAIN_TIME = new RegExp(
+  String.raw`^(${PLAIN_DAY.source.slice(1, -1)}) ((?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d)(?:(\.\d{0,5}[1-9])0*|\.0+)?(\+00)?$`,
+);
 
 export function dateTimeCodec(
   { zoned, stored: spelling = 'text', fractionDigits = MICROSECOND_DIGITS }: ColumnType,

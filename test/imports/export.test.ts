@@ -64,7 +64,7 @@ describe.each(ENGINES)('an export on %s', (engine) => {
   test('has no limit on rows, and reads related ones from the same snapshot', async () => {
     await fixture.run({ category: { add: times(1200, (n) => ({ id: 100 + n, name: 'x'.repeat(20) })) } });
     await fixture.run({ product: { add: { name: 'last', category_id: 1300 } } });
-    const alias = (name: string) => ({ uppercase: 'name', as: name.repeat(40) });
+    const alias = (name: string) => ({ coalesce: ['name', 'name'], as: name.repeat(40) });
     const document = { category: { include: [alias('a'), alias('b')], maybeWith: { product: { include: ['name'] } } } };
     let [text, changing] = ['', undefined as Promise<void> | undefined];
     await fixture.pipeline.exportRows({
