@@ -3,7 +3,7 @@ import type { VNode } from 'preact';
 import { hasBin, may } from '../data/tables.js';
 import { go, linkTo } from '../state/route.js';
 import { refresh } from '../state/session.js';
-import { TransferActions } from '../transfer/transfer-actions.js';
+import { FileActions } from '../files/file-actions.js';
 import { Button } from '../ui/controls.js';
 import { HistoryButtons } from './history-buttons.js';
 import type { Listing } from './listing.js';
@@ -33,7 +33,7 @@ export function TableHeader({ sheet, listing, onAdd, onAddInForm }: HeaderProps)
       )}
       <span class="spacer" />
       {(may(table, 'add') || may(table, 'fix')) && <HistoryButtons sheet={sheet} />}
-      <TransferActions table={table} listing={listing} />
+      <FileActions table={table} listing={listing} />
       <Button icon={RotateCw} look="quiet" title="Refresh" onClick={refresh} />
       {(may(table, 'restore') || (!hasBin(table) && may(table, 'remove'))) && (
         <Button
