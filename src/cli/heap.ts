@@ -12,6 +12,3 @@ export function tuneHeapForServing(): void {
   setFlagsFromString('--semi-space-growth-factor=2');
   setFlagsFromString('--heap-growing-percent=120');
 }
-
-/** For an import or an export, whose rows are all soon garbage. */
-export const tuneHeapForStreaming = tuneHeapForServing;

@@ -100,3 +100,7 @@ export type Document = Readonly<Record<string, Operation | Debug>>;
 export function writeActionOf(operation: Operation): WriteAction | undefined {
   return WRITE_ACTIONS.find((action) => (operation as Write)[action] !== undefined);
 }
+
+/** A document of one operation. A table that is called "debug" cannot go by its own name. */
+export const documentOn = (table: string, operation: object): Document =>
+  table === 'debug' ? { rows: { from: table, ...operation } } : { [table]: operation };

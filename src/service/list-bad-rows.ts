@@ -73,6 +73,20 @@ async function search(
   return badRows.failures;
 }
 
+const identityOf = ({ path, message }: Failure): string => pathId(path) + message;
+
+/** The refusal's own failures, as the list is to start. */
+function firstOf(refusal: CosmicError, found: readonly Failure[]): Failure[] {
+  const { code, path, details } = refusal;
+  if (details) return failuresOf(refusal);
+  // The search words a repeat better, since it knows the earlier row.
+  const same = found.find((other) => other.code === code && pathId(other.path) === pathId(path));
+  if (same) return [same];
+  // The database does not always tell which row has clashed.
+  const isPlacedBySearch = path.length <= 2 && code === 'conflict' && found.some((other) => other.code === code);
+  return isPlacedBySearch || !path.length ? [] : failuresOf(refusal);
+}
+
 export async function withBadRows(
   service: Service,
   document: Document,
@@ -81,24 +95,22 @@ export async function withBadRows(
   refusal: CosmicError,
 ): Promise<CosmicError> {
   if (options.readOnly || !concernsRows(refusal, document)) return refusal;
-  const { code, message, path, hint, cause } = refusal;
   const found = inDocumentOrder(document, await search(service, document, options, attempt, refusal));
-  const own = path.length ? failuresOf(refusal) : [];
-  // The search words a repeat better, since it knows the earlier row.
-  const first = refusal.details ? own : own.map((failure) => found.find((other) => isSame(other, failure)) ?? failure);
+  const first = firstOf(refusal, found);
   const listed = new Set(first.map(identityOf));
   const others = found.filter((failure) => !listed.has(identityOf(failure)));
   const details = [...first, ...others.slice(0, Math.max(MOST_DETAILS - first.length, 0))].map(
-    ({ path: place, message: text, hint: advice }) => ({ path: place, message: text, ...(advice && { hint: advice }) }),
+    ({ path, message, hint }) => ({ path, message, ...(hint && { hint }) }),
   );
   if (!details.length || details.length === refusal.details?.length) return refusal;
-  const counted =
-    refusal.details && message === validationFailed(refusal.details).message
-      ? validationFailed(details).message
-      : message;
-  return new CosmicError(code, counted, { path, hint, details, cause });
+  const { code, message, path, hint, cause } = refusal;
+  const isLoneFailure = details.length === 1 && details[0]?.message === message && path.length > 0;
+  if (isLoneFailure && [path, details[0]?.path].every((each) => typeof each?.[2] !== 'number')) return refusal;
+  const countsDetails = refusal.details && message === validationFailed(refusal.details).message;
+  return new CosmicError(code, countsDetails ? validationFailed(details).message : message, {
+    path,
+    hint,
+    details,
+    cause,
+  });
 }
-
-const identityOf = ({ path, message }: Failure): string => pathId(path) + message;
-const isSame = (one: Failure, other: Failure): boolean =>
-  one.code === other.code && pathId(one.path) === pathId(other.path);

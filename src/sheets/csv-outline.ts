@@ -13,7 +13,7 @@ import {
   type Survey,
 } from './sheet.js';
 import { isBlank, type Layout } from './text/layout.js';
-import { type CsvRecord, RecordReader } from './text/records.js';
+import { type CsvRecord, isAllQuoted, RecordReader } from './text/records.js';
 
 /** DOS programs end a file with it. */
 const END_MARK = '\x1a';
@@ -90,7 +90,7 @@ export class CsvOutline implements Outline {
     const withGaps = new Set<SheetColumn>();
     let [rowCount, blankRows, emptyRows, hasEmptyText] = [0, 0, 0, false];
     // A program that quotes every cell has no way to tell null from empty text, unless it has a word for null.
-    let isAllQuoted = layout.isOverquoted && settings.null === undefined;
+    let quotesAll = layout.isOverquoted && settings.null === undefined;
     for await (const records of this.records()) {
       for (const record of records) {
         const { cells, line } = record;
@@ -99,8 +99,8 @@ export class CsvOutline implements Outline {
           continue;
         }
         rowCount++;
-        isAllQuoted &&= record.isAllQuoted;
-        if (isAllQuoted && !cells.some(Boolean)) emptyRows++;
+        quotesAll &&= isAllQuoted(record);
+        if (quotesAll && !cells.some(Boolean)) emptyRows++;
         if (!check.see(record)) continue;
         for (const { column, cells: reader } of readers) {
           const cell = cells[column.index];
@@ -111,20 +111,20 @@ export class CsvOutline implements Outline {
       }
     }
     const notes = this.settle(readers);
-    if (isAllQuoted && hasEmptyText)
+    if (quotesAll && hasEmptyText)
       notes.push('Every cell has quotes, so "" is read as an empty cell, and not as empty text.');
 
     const read = (record: CsvRecord): SheetRow => {
-      const source = isAllQuoted ? record.cells.map((cell) => cell || null) : record.cells;
+      const source = quotesAll ? record.cells.map((cell) => cell || null) : record.cells;
       const message = check.faultOf(record);
       return message
         ? { line: record.line, source, values: [], problems: [{ message }] }
         : rowOf(record, source, readers);
     };
-    const isKept = (record: CsvRecord): boolean => isRow(record) && (!isAllQuoted || record.cells.some(Boolean));
+    const isKept = (record: CsvRecord): boolean => isRow(record) && (!quotesAll || record.cells.some(Boolean));
     const records = (): AsyncIterable<CsvRecord[]> => this.records();
     return {
-      rowCount: rowCount - (isAllQuoted ? emptyRows : 0),
+      rowCount: rowCount - (quotesAll ? emptyRows : 0),
       blankRows,
       withGaps,
       notes,

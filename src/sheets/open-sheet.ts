@@ -68,7 +68,12 @@ function keyToMatch(table: TableDescription, filled: ReadonlySet<string>, { by }
     return hasKey && table.actions.includes('fixOrAdd') ? [...table.key] : undefined;
   }
   const ownNamed = named(table.columns);
-  return by.map((name) => ownNamed(name)[0]?.name ?? name);
+  return by.map((name) => {
+    const [column] = ownNamed(name);
+    if (column?.required && !filled.has(column.name))
+      throw new SheetError(`The file has no column ${quoted(column.name)} to find the rows by.`, 'map');
+    return column?.name ?? name;
+  });
 }
 
 /** Whether the file has what `export` writes: every column, in order and under its own name. */

@@ -6,6 +6,9 @@ export type DateOrder = (typeof DATE_ORDERS)[number];
 export const DECIMAL_MARKS = ['point', 'comma'] as const;
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 
+/** For the JSON of one cell or line, which could otherwise take many times the memory of its text. */
+export const JSON_LIMITS = { depth: 1000, bodyBytes: 16_777_216 };
+
 /** What settles a column that can be read in two ways. */
 export interface CellSettings {
   readonly dates?: DateOrder;

@@ -12,7 +12,7 @@ import type { Model } from '../document/model.js';
 import type { Preparation } from '../document/preparation.js';
 import { preparationFor, prepareDocument } from '../document/prepare-document.js';
 import { CosmicError } from '../errors.js';
-import type { Document } from '../language/document.js';
+import { type Document, documentOn } from '../language/document.js';
 import { isList, type JsonObject } from '../language/json-value.js';
 import { readStoredJson } from '../language/json/read-json.js';
 import { BadRows, type Failure, ROW_CODES } from '../plan/write/bad-rows.js';
@@ -49,8 +49,13 @@ export class BatchDocuments {
     this.role = unlimited(model.roles.named(caller.role));
   }
 
+  /** Whether a hook may change a batch, so that the path of a refusal need not lead to the row that was given. */
+  get isHooked(): boolean {
+    return this.model.config.hooks?.beforeOperation !== undefined;
+  }
+
   private documentOf({ action, rows }: Batch): Document {
-    return { [this.table.name]: action === 'add' ? { add: rows } : { fixOrAdd: rows, by: this.by } } as Document;
+    return documentOn(this.table.name, action === 'add' ? { add: rows } : { fixOrAdd: rows, by: this.by });
   }
 
   private get preparation(): Preparation {
@@ -82,7 +87,7 @@ export class BatchDocuments {
   }
 
   readonly read = async ({ from, ...read }: JsonObject): Promise<JsonObject[]> => {
-    const rows = readStoredJson(await this.session.undoable(() => this.run({ [from as string]: read } as Document)));
+    const rows = readStoredJson(await this.session.undoable(() => this.run(documentOn(from as string, read))));
     return (isList(rows) ? rows : []) as JsonObject[];
   };
 
@@ -92,8 +97,10 @@ export class BatchDocuments {
       return await this.session.undoable(() => this.run(this.documentOf(batch)));
     } catch (thrown) {
       const error = thrown instanceof Race ? thrown.conflict : thrown;
-      if (error instanceof CosmicError && ROW_CODES.includes(error.code)) return error;
-      throw error;
+      if (!(error instanceof CosmicError) || !ROW_CODES.includes(error.code)) throw error;
+      // Every row would lack the privilege.
+      if (error.cause && this.model.dialect.readFault(error.cause)?.cause === 'privilege') throw error;
+      return error;
     }
   }
 

@@ -76,7 +76,7 @@ export class BatchWriter {
     if (this.sheet.by) await this.findStored(readable);
     for (const item of readable) item.row = this.maker.rowOf(item.source, item.isNew);
     const ordered = this.tree.inOrder(readable);
-    const needsCheck = this.hasDeferredKeys || ordered.some(({ problems }) => problems);
+    const needsCheck = ordered.some(({ problems }) => problems);
     await this.writeOrSplit(needsCheck ? await this.checked(ordered) : ordered, outcome, true);
     for (const { source, problems, isBad, isNew } of items)
       if (problems) (isBad ? outcome.bad : outcome.waiting).push({ ...source, problems, wasNew: isNew });
@@ -153,6 +153,9 @@ export class BatchWriter {
    */
   private async writeOrSplit(items: readonly Item[], outcome: BatchOutcome, isWorthChecking: boolean): Promise<void> {
     if (!items.length) return;
+    // The database would not refuse a missing parent before the commit.
+    const certain = this.hasDeferredKeys ? await this.checked(items) : items;
+    if (certain.length < items.length) return this.writeOrSplit(certain, outcome, true);
     const batch = batchOf(items);
     const answer = await this.documents.write(batch);
     if (typeof answer === 'string') return this.count(items, batch, answer, outcome);
@@ -175,7 +178,8 @@ export class BatchWriter {
         items,
         failures.map((failure) => ({ ...failure, path: ['', '', 0, ...failure.path.slice(3)] })),
       );
-    } else if (refusal.code === 'invalid_value' || refusal.code === 'validation_failed') this.noteAll(items, failures);
+    } else if (!this.documents.isHooked && ['invalid_value', 'validation_failed'].includes(refusal.code))
+      this.noteAll(items, failures);
   }
 
   private count(items: readonly Item[], { action }: Batch, answer: string, outcome: BatchOutcome): void {

@@ -132,8 +132,6 @@ export async function importSheet(service: Service, request: ImportRequest): Pro
     await session.command(model.dialect.transaction.checkDeferred);
     await attempt.writeAll();
     if (isDryRun || (attempt.counts.bad && !skipsBad)) throw new Undo();
-    // Rows that are skipped must not be lost, so they are handed over before the others are committed.
-    for (const rows of unparked(attempt.bad)) await request.onBad(rows);
   };
   try {
     const isWritten = await service.servers.run(longTransaction('write'), { mayUseReplica: false }, work).then(
@@ -141,11 +139,11 @@ export async function importSheet(service: Service, request: ImportRequest): Pro
       (error: unknown) => (error instanceof Undo ? false : Promise.reject(error as Error)),
     );
     const { counts, bad, written } = attempt as ImportAttempt;
-    if (!isWritten) for (const rows of unparked(bad)) await request.onBad(rows);
-    else
-      for (const documents of written.lists())
-        for (const [action, json] of documents)
-          await service.afterCommit.callHook(model, caller, [{ key: table.name, table: table.name, action, json }]);
+    for (const documents of isWritten ? written.lists() : []) {
+      for (const [action, json] of documents)
+        await service.afterCommit.callHook(model, caller, [{ key: table.name, table: table.name, action, json }]);
+    }
+    for (const rows of unparked(bad)) await request.onBad(rows);
     return { ...counts, isWritten };
   } catch (error) {
     throw explained(service, error, request);

@@ -5,6 +5,7 @@ import { arrayOf, Definitions, escapeName, objectOf, type Schema, STRING } from 
 import { documentSchema, paramSchema } from './json-schema/document.js';
 
 const OBJECT = { type: 'object' };
+const CSV = { 'text/csv': { schema: STRING } };
 const FAILURE = { default: { $ref: '#/components/responses/failure' } };
 
 const json = (schema: Schema): JsonObject => ({ 'application/json': { schema } });
@@ -57,8 +58,9 @@ function documentOperation(document: Schema): JsonObject {
     requestBody: { required: true, content: json(document) },
     responses: {
       200: {
-        description: 'One answer for each key. As an event stream, a `result` event now and at every change.',
-        content: { ...json(OBJECT), 'text/event-stream': { schema: STRING } },
+        description:
+          'One answer for each key. As an event stream, a `result` event now and at every change. A read of one key may be CSV.',
+        content: { ...json(OBJECT), 'text/event-stream': { schema: STRING }, ...CSV },
       },
       ...FAILURE,
     },
@@ -96,7 +98,7 @@ function queryOperation(query: QueryDescription, definitions: Definitions): Json
     summary: `Run the named query ${query.name}.`,
     parameters,
     responses: {
-      200: { description: 'Its answer.', headers: { ETag: { schema: STRING } }, content: json(answer) },
+      200: { description: 'Its answer.', headers: { ETag: { schema: STRING } }, content: { ...json(answer), ...CSV } },
       304: { description: 'The answer still matches If-None-Match.' },
       ...FAILURE,
     },

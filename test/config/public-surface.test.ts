@@ -152,6 +152,9 @@ test('commands and flags', () => {
       init: `${DATABASE} --print`,
       demo: '--port --cors',
       query: `${DATABASE} --config --role --claims`,
+      import: `${DATABASE} --config --role --claims --by --dry-run --skip-bad --rejects --map --ignore --dates
+      --years-from --decimal --null --empty --format --encoding --delimiter --header-line`,
+      export: `${DATABASE} --config --role --claims --document --format --bom --out`,
       mcp: `${DATABASE} --config --role --claims --allow-writes --allow-remove --answer-bytes`,
       'trash enable': `${DATABASE} --config --print --migration`,
       'trash purge': `${DATABASE} --config --older-than --dry-run`,

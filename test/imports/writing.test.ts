@@ -177,6 +177,7 @@ describe.each(ENGINES)('an import on %s', (engine) => {
   test('adds rows of nulls to a table without a key only on request', async () => {
     const file = lines('what,amount', 'a,1', 'a,1', ',');
     expect(await load('log', file)).toMatchObject({ added: 2, notes: [expect.stringMatching(/^Blank rows/)] });
+    expect(await load('log', lines('what,amount', '" ",'))).toMatchObject({ added: 1 });
     expect(await load('log', file, { empty: 'null' })).toMatchObject({ added: 3 });
   });
 });

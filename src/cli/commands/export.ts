@@ -1,9 +1,10 @@
 import { CosmicError, SetupError, withHint } from '../../errors.js';
+import { documentOn } from '../../language/document.js';
 import type { ExportRequest } from '../../pipeline.js';
 import { BYTE_ORDER_MARK } from '../../sheets/write-csv.js';
 import { type CallerFlags, chosenRole, readClaims } from '../caller-flags.js';
 import { commandConfig, type ConfigFlags } from '../command-config.js';
-import { tuneHeapForStreaming } from '../heap.js';
+import { tuneHeapForServing } from '../heap.js';
 import { OutputFile, ReaderHasGone } from '../output-file.js';
 import { divertStandardOutput } from '../output.js';
 import { readDocumentFile } from '../read-document-file.js';
@@ -28,11 +29,9 @@ export async function exportRows(table: string | undefined, flags: ExportFlags):
   };
   try {
     const document =
-      table === undefined
-        ? await readDocumentFile(flags.document as string, config)
-        : { [table === 'debug' ? 'rows' : table]: { from: table } };
+      table === undefined ? await readDocumentFile(flags.document as string, config) : documentOn(table, {});
     await withPipeline(config, (pipeline) => {
-      tuneHeapForStreaming();
+      tuneHeapForServing();
       return pipeline.exportRows({ document, caller, format: flags.format, write });
     });
     output.keep();

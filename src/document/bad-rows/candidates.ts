@@ -27,7 +27,7 @@ export interface Candidate {
   readonly stored?: StoredRow;
 }
 
-export const unlocked = ({ select, ...finder }: Finder): Finder => ({
+const unlocked = ({ select, ...finder }: Finder): Finder => ({
   ...finder,
   select: { ...select, lock: undefined },
   partlyLocking: undefined,

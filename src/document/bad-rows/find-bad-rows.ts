@@ -81,6 +81,9 @@ export async function checkWrites(
   badRows: BadRows,
   isProven: Proof = () => false,
 ): Promise<void> {
+  const isHooked = model.config.hooks?.beforeOperation !== undefined;
+  // A hook may mend a row, or refuse it before it is looked for. What is found about it is then kept from the list.
+  const aboutRows = isHooked ? badRows.scratchCopy() : badRows;
   const byTable = new Map<Table, Findings>();
   /** The keys whose rows meet the stored ones as these are now. */
   const undisturbed = new Set<unknown>();
@@ -92,13 +95,12 @@ export async function checkWrites(
     const isUnsure = earlier.some((other) => !isPredictable(other) || other.step?.table === step.table);
     if (isUnsure && (step.action === 'fixOrAdd' || (step.action === 'add' && step.taken))) continue;
     const run = startWrite(documentRun, step);
-    for (const candidate of await candidatesOf(run, step, badRows)) {
+    for (const candidate of await candidatesOf(run, step, aboutRows)) {
       if (!byTable.has(candidate.table)) byTable.set(candidate.table, { run, candidates: [] });
       byTable.get(candidate.table)?.candidates.push(candidate);
     }
   }
 
-  const isHooked = model.config.hooks?.beforeOperation !== undefined;
   const keyOf = ({ row }: Candidate): string => row.path[0] as string;
   const mayAddUnknownRows = writes.some(({ step }) => !step);
   const checks = new Map(

@@ -20,7 +20,7 @@ export const ROW_CODES: readonly ErrorCode[] = [
 ];
 
 /** Ends the search, once the list is full. */
-export class EnoughFailures extends Error {}
+class EnoughFailures extends Error {}
 
 export const pathId = (path: Path): string => JSON.stringify(path);
 
@@ -60,6 +60,12 @@ export class BadRows {
     for (const step of path) this.steps.add(step);
     if (code === 'forbidden') this.barred.add(pathId(path.slice(0, -1)));
     if (this.failures.length >= this.most) throw new EnoughFailures();
+  }
+
+  scratchCopy(): BadRows {
+    const copy = new BadRows(Infinity);
+    for (const failure of this.failures) copy.add(failure);
+    return copy;
   }
 
   /** Throws the error again, unless it is a refusal of something within this row. */

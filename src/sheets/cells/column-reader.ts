@@ -4,7 +4,7 @@ import type { TypeDescription } from '../../description.js';
 import { quoted } from '../../errors.js';
 import { readJson } from '../../language/json/read-json.js';
 import { readNumber } from '../../language/json/read-number.js';
-import type { CellSettings, DecimalMark } from '../settings.js';
+import { type CellSettings, type DecimalMark, JSON_LIMITS } from '../settings.js';
 import { BadCell, type Cell, type Doubt } from './cell.js';
 import { DateColumn } from './date-column.js';
 import { LIKE_A_NUMBER, unguarded } from './formula-guard.js';
@@ -53,7 +53,7 @@ function readLabel(labels: readonly string[], text: string): unknown {
 
 function readJsonCell(text: string): unknown {
   try {
-    return readJson(text);
+    return readJson(text, JSON_LIMITS);
   } catch (error) {
     return new BadCell(`The cell must hold JSON, with any text in double quotes. ${(error as Error).message}`);
   }

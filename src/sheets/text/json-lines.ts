@@ -1,6 +1,7 @@
 // Reads JSON Lines: one object in each line.
 import { isObject, type JsonObject } from '../../language/json-value.js';
 import { readJson } from '../../language/json/read-json.js';
+import { JSON_LIMITS } from '../settings.js';
 import { rowTooLong } from './records.js';
 
 export interface JsonRecord {
@@ -12,7 +13,7 @@ export interface JsonRecord {
 
 function objectIn(text: string): JsonRecord['object'] {
   try {
-    const value = readJson(text);
+    const value = readJson(text, JSON_LIMITS);
     return isObject(value) ? value : 'A line must hold one JSON object.';
   } catch (error) {
     return `${(error as Error).message.replace('line 1, ', '')} Each object must be whole, in one line.`;

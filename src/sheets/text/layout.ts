@@ -1,7 +1,7 @@
 // Finds how delimited text is laid out: its delimiter, its line endings, and which row is the header.
 import { unguarded } from '../cells/formula-guard.js';
 import { SheetError, type SheetSettings } from '../settings.js';
-import { type CsvRecord, type CsvStyle, RecordReader } from './records.js';
+import { type CsvRecord, type CsvStyle, isAllQuoted, RecordReader } from './records.js';
 
 export interface Layout {
   readonly style: CsvStyle;
@@ -18,7 +18,8 @@ const DELIMITERS = [',', ';', '\t', '|'];
 const MOST_ROWS_ABOVE = 100;
 const SEPARATOR_LINE = /^"?sep=([^\r\n])"?\1*[ \t]*[\r\n]/i;
 
-export const isBlank = ({ cells }: CsvRecord): boolean => cells.every((cell) => cell === null || /^ +$/.test(cell));
+export const isBlank = ({ cells, quotedCells }: CsvRecord): boolean =>
+  !quotedCells && cells.every((cell) => cell === null || /^ +$/.test(cell));
 const headersOf = ({ cells }: CsvRecord): string[] => cells.map((cell) => unguarded(cell ?? ''));
 const widthOf = ({ cells }: CsvRecord): number => cells.filter((cell) => cell?.trim()).length;
 
@@ -87,6 +88,6 @@ export function layoutOf(sample: string, settings: SheetSettings, isKnown: (head
   const { line } = best.record;
   const header = rows.find((record) => record.line === line) ?? best.record;
   const headers = headersOf(header);
-  const isOverquoted = header.isAllQuoted && headers.some((name) => /^\w+$/.test(name));
+  const isOverquoted = isAllQuoted(header) && headers.some((name) => /^\w+$/.test(name));
   return { style, headerLine: line, headers, isOverquoted, titles: rows.filter((record) => record.line < line) };
 }

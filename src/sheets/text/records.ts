@@ -9,8 +9,10 @@ export interface CsvRecord {
   readonly cells: readonly Cell[];
   /** Set if a cell has a line break outside quotes. */
   readonly isBroken?: boolean;
-  readonly isAllQuoted: boolean;
+  readonly quotedCells: number;
 }
+
+export const isAllQuoted = ({ cells, quotedCells }: CsvRecord): boolean => quotedCells === cells.length;
 
 export interface CsvStyle {
   readonly delimiter: string;
@@ -81,7 +83,7 @@ export class RecordReader {
       const { line } = this;
       const start = at;
       let isBroken: true | undefined;
-      let isAllQuoted = true;
+      let quotedCells = cells.length;
       if (cells.length > MOST_CELLS) throw new SheetError(`line ${line}: The row has more than ${MOST_CELLS} cells.`);
       for (let index = 0; index < cells.length; index++) {
         let cell = cells[index] as string;
@@ -92,14 +94,14 @@ export class RecordReader {
           continue;
         }
         at += cell.length + ending.length;
-        isAllQuoted = false;
+        quotedCells--;
         if (ending === newline) while (cell.endsWith('\r')) cell = cell.slice(0, -1);
         if (mayBreak && cell.includes(otherBreak)) isBroken = true;
         cells[index] = (isPadded ? cell.trim() : cell) || null;
       }
       if (at - start > this.longestRow) throw rowTooLong(line, this.longestRow);
       this.line++;
-      records.push({ line, cells, isBroken, isAllQuoted });
+      records.push({ line, cells, isBroken, quotedCells });
     }
     if (fault?.code === 'InvalidQuotes') {
       throw new SheetError(
