@@ -42,7 +42,7 @@ const keepOut = (layer, others, message) =>
     rules: forbid(`^${depth ? '\\.\\./'.repeat(depth) : '\\./'}(${others.join('|')})(/|\\.js$)`, message),
   }));
 
-const after = (layer) => [...LAYERS.slice(LAYERS.indexOf(layer) + 1), 'client', 'studio'];
+const after = (layer) => [...LAYERS.slice(LAYERS.indexOf(layer) + 1), 'client', 'react-admin', 'studio'];
 const ORDER = 'A layer may import only from the layers before it: see docs/code-map.md.';
 
 const layering = [
@@ -76,6 +76,12 @@ export default defineConfig(
       `^node:|^(\\.\\./)+(${LAYERS.slice(1).join('|')})(/|\\.js$)`,
       'The studio shares this code, so it may use language/ alone, and nothing of Node.',
     ),
+  },
+  {
+    files: ['src/react-admin/**/*.ts'],
+    rules: forbid('^(?!\\./|\\.\\./client/)', 'The provider runs in browsers: import the client, and types.', {
+      allowTypeImports: true,
+    }),
   },
   {
     files: ['src/studio/**/*.{ts,tsx}'],

@@ -10,7 +10,7 @@ import { compileToCommonJs } from './to-commonjs.mjs';
 
 /** Published as ES modules alone, which jest cannot require. */
 const BUNDLED = ['jose', 'p-limit', 'uuid'];
-const ENTRIES = ['index', 'client/index'];
+const ENTRIES = ['index', 'client/index', 'react-admin/index'];
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -36,6 +36,16 @@ async function bundleClient() {
   await build({ ...bundling, entryPoints: ['src/client/index.ts'], outfile, format: 'esm' });
 }
 
+/** It imports the client's own bundle, so that an app has one `CosmicClientError`. */
+async function bundleProvider() {
+  const toClient = () => ({ path: '../client/browser.mjs', external: true });
+  const plugins = [
+    { name: 'client', setup: ({ onResolve }) => onResolve({ filter: /\/client\/index\.js$/ }, toClient) },
+  ];
+  const outfile = join(dist, 'react-admin/browser.mjs');
+  await build({ ...bundling, entryPoints: ['src/react-admin/index.ts'], outfile, format: 'esm', plugins });
+}
+
 async function writeModuleEntry(entry) {
   // `export *` would also pass on the `__esModule` mark.
   const names = Object.keys(createRequire(import.meta.url)(join(dist, `${entry}.js`)));
@@ -43,7 +53,7 @@ async function writeModuleEntry(entry) {
   await writeFile(join(dist, `${entry}.d.mts`), `export * from './index.js';\n`);
 }
 
-await Promise.all([bundleLibraries(), bundleClient()]);
+await Promise.all([bundleLibraries(), bundleClient(), bundleProvider()]);
 await writeFile(join(dist, 'package.json'), '{ "type": "commonjs" }\n');
 compileToCommonJs({ root, outDir: dist, bundled: new Map(BUNDLED.map((name) => [name, join(vendor, `${name}.js`)])) });
 await Promise.all(ENTRIES.map(writeModuleEntry));

@@ -82,7 +82,9 @@ export interface TableDescription {
   readonly uniqueKeys: readonly (readonly string[])[];
   /** Further keys that `by` takes, such as one that is unique among the live rows. */
   readonly otherKeys?: readonly (readonly string[])[];
-  /** Present if the table has a bin. */
+  /** Present if the table has a bin, and the role knows its trash column or may trash, restore or remove. */
+  readonly hasBin?: true;
+  /** Present if the table has a bin, and the role knows this column. */
   readonly trashColumn?: string;
   /** The column that tells who trashed a row: one that a `trash` stamp fills from a claim. */
   readonly trashedByColumn?: string;

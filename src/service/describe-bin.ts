@@ -14,6 +14,10 @@ import { operandOf } from '../plan/slots.js';
 
 const unlessEmpty = <Item>(items: readonly Item[]): readonly Item[] | undefined => (items.length ? items : undefined);
 
+/** A role that may only remove is told too, so that its delete button does not take the table for one without a bin. */
+export const tellsOfBin = ({ table: { bin }, known, grants }: TableAccess): boolean =>
+  bin !== undefined && (known.has(bin.column.name) || (grants.trash ?? grants.restore ?? grants.remove) !== undefined);
+
 /**
  * Several columns may be stamped from claims. One that `fix` stamps too is an `updated_by`, and a claim other than
  * `sub` may name a tenant, so those come last.

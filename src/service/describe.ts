@@ -13,7 +13,7 @@ import { Planner } from '../plan/planner.js';
 import { seenComputed } from '../plan/read/computed.js';
 import { isSearchable } from '../plan/read/search.js';
 import type { ColumnType } from '../values/column-type.js';
-import { describeCascades, describeLinks, trashedByColumn } from './describe-bin.js';
+import { describeCascades, describeLinks, tellsOfBin, trashedByColumn } from './describe-bin.js';
 
 function describeType({
   kind,
@@ -131,6 +131,7 @@ function describeTable(planner: Planner, access: TableAccess): TableDescription[
     key: namesOf(visibleKey(access)),
     uniqueKeys: table.uniqueKeys.map(namesOf).filter((key) => key.every((name) => known.has(name))),
     otherKeys: otherKeys.length ? otherKeys : undefined,
+    hasBin: tellsOfBin(access) || undefined,
     trashColumn: table.bin && known.has(table.bin.column.name) ? table.bin.column.name : undefined,
     trashedByColumn: trashedByColumn(access, role.databaseRole),
     cascades: describeCascades(table, relations),

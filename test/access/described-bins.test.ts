@@ -31,6 +31,13 @@ describe.each(ENGINES)('what the description tells of a bin on %s', (engine) => 
     roles: {
       admin: { tables: { '*': ALL } },
       reader: { tables: { '*': { read: true } } },
+      remover: {
+        tables: {
+          note: { remove: true, hide: ['deleted_at'] },
+          tag: { remove: true },
+          file: { read: true, hide: ['deleted_at'] },
+        },
+      },
       fewTables: { tables: { task: { ...ALL, hide: ['updated_by', 'deleted_in', 'deleted_by'] }, tag: ALL } },
       fewColumns: {
         tables: {
@@ -55,6 +62,12 @@ describe.each(ENGINES)('what the description tells of a bin on %s', (engine) => 
     });
     expect(told('admin', 'tag')).toEqual({ links: [{ table: 'task_tag', on: { tag_id: 'id' } }] });
     expect(told('admin', 'note')).toEqual({});
+  });
+
+  test('that there is one, to a role that might else delete for good, without the name of a hidden column', () => {
+    const { tables } = fixture.pipeline.describe('remover');
+    expect(Object.fromEntries(tables.map(({ name, hasBin }) => [name, hasBin]))).toEqual({ note: true });
+    expect(JSON.stringify(tables)).not.toContain('deleted_at');
   });
 
   test('no links to a role that may not remove', () => {

@@ -11,6 +11,7 @@ import { AGGREGATES } from '../../src/language/aggregates.js';
 import { DOCUMENT_SCHEMA } from '../../src/language/grammar/document.js';
 import { MODIFIERS } from '../../src/language/modifiers.js';
 import { OPERATORS } from '../../src/language/operators.js';
+import * as reactAdmin from '../../src/react-admin/index.js';
 import { afterTest, NOTES, open, refusal, serve } from '../http/support.js';
 
 const words = (lists: Record<string, string>) =>
@@ -24,7 +25,7 @@ const textOf = (file: string) => readFileSync(new URL(`../../${file}`, import.me
 test('the entry points of the package', () => {
   const { exports, bin } = JSON.parse(textOf('package.json'));
   expect(namesIn({ exports, bin })).toEqual(
-    words({ exports: '. ./client ./schemas/* ./package.json', bin: 'cosmicql' }),
+    words({ exports: '. ./client ./react-admin ./schemas/* ./package.json', bin: 'cosmicql' }),
   );
   for (const name of ['config', 'document'])
     expect(JSON.parse(textOf(`schemas/${name}.schema.json`)).type).toBe('object');
@@ -36,6 +37,7 @@ const exportsOf = (imported: any) => Object.keys(imported.default).sort();
 test('exports', () => {
   expect(exportsOf(library)).toEqual(['CosmicError', 'SetupError', 'createGateway']);
   expect(exportsOf(client)).toEqual(['CosmicClientError', 'createClient']);
+  expect(exportsOf(reactAdmin)).toEqual(['createDataProvider']);
 });
 
 // Types leave nothing behind to run, so these are read from the source.
@@ -53,6 +55,7 @@ test('exported types', () => {
         Result Row Where`,
     }),
   );
+  expect(typesOf('src/react-admin/index.ts', reactAdmin)).toEqual(['CosmicDataProvider', 'DeletedRecord']);
 });
 
 test('the members of a gateway, a client and their errors', async () => {
@@ -62,6 +65,7 @@ test('the members of a gateway, a client and their errors', async () => {
     namesIn({
       gateway,
       client: client.createClient({ url: '/' }),
+      dataProvider: reactAdmin.createDataProvider({ url: '/' }),
       errorBody: new library.CosmicError('conflict', '').toJSON(),
       error: new library.CosmicError('conflict', ''),
       setupError: new library.SetupError(''),
@@ -71,6 +75,8 @@ test('the members of a gateway, a client and their errors', async () => {
     words({
       gateway: 'router fetchHandler execute reload metrics close',
       client: 'query subscribe describe',
+      dataProvider: `supportAbortSignal getList getOne getMany getManyReference create update updateMany delete deleteMany
+        softDelete softDeleteMany getOneDeleted getListDeleted restoreOne restoreMany hardDelete hardDeleteMany`,
       errorBody: 'code message path hint details',
       error: 'name code status path hint details',
       setupError: 'name path',

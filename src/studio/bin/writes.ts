@@ -1,4 +1,5 @@
 // Restores trashed rows, and deletes them for good.
+import { childrenFirst } from '../../client/children-first.js';
 import type { Api } from '../data/api.js';
 import { isRow, type Json, type Row, rowsIn } from '../data/json.js';
 import { idOf, may, type Table, whereKeyIn } from '../data/tables.js';
@@ -20,25 +21,6 @@ export interface Removal {
 const LARGEST_PART = 2000;
 
 const rowsChanged = (answers: readonly Json[]): number => answers.flat().length;
-
-/**
- * Sorts each table after the tables that refer to it, so that no foreign key blocks a delete, and no row is deleted
- * uncounted by a cascade.
- */
-function childrenFirst(tables: readonly Table[]): Table[] {
-  const [seen, ordered] = [new Set<Table>(), [] as Table[]];
-  function visit(table: Table): void {
-    if (seen.has(table)) return;
-    seen.add(table);
-    const children = table.relations.filter(
-      ({ on, many }) => on && (many || String(Object.values(on)) === String(table.key)),
-    );
-    tables.filter(({ name }) => children.some((relation) => relation.table === name)).forEach(visit);
-    ordered.push(table);
-  }
-  tables.forEach(visit);
-  return ordered;
-}
 
 function keysByTable(items: readonly Item[]): { table: Table; keys: Row[] }[] {
   const keysIn = (table: Table): Row[] => items.flatMap((item) => (item.table === table && item.key ? [item.key] : []));
