@@ -61,7 +61,7 @@ const TRACKER = `
     foreign key (parent) references ticket (number), foreign key (deleted_by) references account (uid)
   );
   create table reply (
-    ticket_number bigint, place int, body varchar(20), deleted_by varchar(9), deleted_at {datetime} null,
+    ticket_number bigint, place int, deleted_by varchar(9), body varchar(20), deleted_at {datetime} null,
     primary key (ticket_number, place), foreign key (ticket_number) references ticket (number)
   );
   create table file (id {id}, name varchar(20), owner_type varchar(9), owner_id bigint, deleted_at {datetime} null);
@@ -131,7 +131,7 @@ test('tells a restricted role what stands in the way, and empties more than one 
     file: { read: true, trash: true, restore: true },
   };
   const roles = {
-    anon: { aggregates: false, limits: { rowsWritten: 9 }, tables },
+    anon: { aggregates: false, limits: { rowsWritten: 5 }, tables },
     admin: { tables: { '*': { '*': true } } },
   };
   const { page, url, button, press, sees, shows, inLine, write, database } = await openTracker(

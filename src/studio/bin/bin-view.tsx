@@ -18,8 +18,9 @@ import { type Bin, canOpenBin, loadBins, mayCount } from './bins.js';
 import { HowToGetABin } from './explanations.js';
 import { type Item, loadItems } from './items.js';
 import { RemovalDialog, type RemovalQuestion } from './removal-dialog.js';
+import { type Removal, remove } from './remove.js';
 import { cascadesOf } from './ways-down.js';
-import { canEmpty, emptying, type Removal, removalsOf, remove, restore } from './writes.js';
+import { canEmpty, emptying, removalsOf, restore } from './writes.js';
 
 const ITEMS_AT_A_TIME = 100;
 const MOST_BIN_LINKS = 20;
@@ -119,7 +120,7 @@ export function BinView({ only }: { readonly only?: Table }): VNode {
     );
   const removeRows = (removals: readonly Removal[], hasRowsBelow: boolean): void =>
     change(
-      () => remove(api, removals),
+      () => remove(session, removals),
       (count) => `Removed ${counted(count, 'row')} for good${ending(count, hasRowsBelow)}`,
     );
   const removeItems = (chosen: readonly Item[]): void =>
@@ -141,6 +142,11 @@ export function BinView({ only }: { readonly only?: Table }): VNode {
         <h1>Trash</h1>
         {only && <a href={linkTo('table', only.name)}>{only.name}</a>}
         <span class="spacer" />
+        {isWriting && (
+          <span class="muted loading" role="status">
+            Working…
+          </span>
+        )}
         <Button icon={RotateCw} look="quiet" title="Refresh" onClick={refresh} />
         {removable.length > 0 && (
           <Button icon={Trash2} disabled={busy} onClick={emptyBins}>
@@ -172,7 +178,7 @@ export function BinView({ only }: { readonly only?: Table }): VNode {
           )}
         </div>
       )}
-      <div class={classes('pane', 'scrolls', loading && 'busy')}>
+      <div class={classes('pane', 'scrolls', busy && 'busy')}>
         {problem && <ProblemNotice problem={problem} />}
         {!value && loading && <Loading />}
         {value && !items.length && <NothingToShow only={only} />}

@@ -1,11 +1,11 @@
 // Works out what a `remove` with `cascade` would take. A dry run would not do: it answers only the first rows.
-import { type Row, rowsIn, writeJson } from '../data/json.js';
+import { type Json, type Row, rowsIn, writeJson } from '../data/json.js';
 import { hasBin, keyLabel, keyOf, may, type Table, whereKeyIn } from '../data/tables.js';
 import type { Session } from '../state/session.js';
 import { canOpenBin } from './bins.js';
-import { isOverLimit, runAll } from './run-all.js';
+import { isOverLimit, type Operation, runAll } from './run-all.js';
 import { cascadesOf, linksOf, type WayDown } from './ways-down.js';
-import type { Removal } from './writes.js';
+import type { Removal } from './remove.js';
 
 export interface Forecast {
   /** The chosen rows come first. A row that is reached in several ways counts once. */
@@ -26,8 +26,10 @@ interface Look {
   readonly read: object;
 }
 
-const MOST_ROWS_COUNTED = 20_000;
+/** The default of `limits.rowsWritten`, so what one transaction can remove is counted in full. */
+const MOST_ROWS_COUNTED = 100_000;
 const PARENTS_AT_A_TIME = 1000;
+const FEW_BELOW_EACH = 20;
 /** It stands beside the columns of a key, so it has a name that no column is likely to have. */
 const BELOW = 'bin:below';
 
@@ -39,12 +41,12 @@ function looksBelow(session: Session, parent: Table): { looks: Look[]; uncounted
   const links = linksOf(session, parent);
   const children = cascadesOf(session, parent).filter((way) => !links.some((link) => isSameWay(way, link)));
   const looks = [...children, ...links].flatMap((way): Look[] => {
-    const { table, relation, many } = way;
+    const { table, relation } = way;
     if (!table || !parent.key.length) return [];
-    const read = { ...relation, include: keyColumns(table), limit: many ? MOST_ROWS_COUNTED + 1 : undefined };
+    const read = { ...relation, include: keyColumns(table) };
     if (links.includes(way))
       return [{ table, finds: 'links', read: { ...read, trashed: canOpenBin(table) ? 'include' : undefined } }];
-    const live: Look = { table, finds: 'live', read: { ...read, limit: many ? 1 : undefined } };
+    const live: Look = { table, finds: 'live', read: { ...read, limit: 1 } };
     return canOpenBin(table) ? [live, { table, finds: 'trashed', read: { ...read, trashed: 'only' } }] : [live];
   });
   const uncounted = [...children, ...links].filter(
@@ -95,10 +97,9 @@ class Walk {
     const waiting = this.waiting.get(table) ?? [];
     this.found.set(table, found);
     this.waiting.set(table, waiting);
-    this.isPartial ||= rows.length > MOST_ROWS_COUNTED;
     // Rows without a key may be equal, and are told apart by their turn among their equals.
     const turns = new Map<string, number>();
-    for (const row of rows.slice(0, MOST_ROWS_COUNTED)) {
+    for (const row of rows) {
       const text = writeJson(row);
       turns.set(text, (turns.get(text) ?? 0) + 1);
       const identity = `${turns.get(text)} ${text}`;
@@ -109,11 +110,21 @@ class Walk {
     }
   }
 
+  /** If the gateway will not answer all the rows, some of them still show which tables are touched. */
+  private reading(table: Table, keys: object, fewer: object): Operation {
+    const whenTooLarge = async (): Promise<Json> => {
+      this.isPartial = true;
+      const [answer = null] = await runAll(this.session.api, [{ table, keys: fewer }], this.signal);
+      return answer;
+    };
+    return { table, keys, whenTooLarge };
+  }
+
   private async findChosen(removals: readonly Removal[]): Promise<void> {
-    const reads = removals.toReversed().map(({ table, trashed, where }) => ({
-      table,
-      keys: { trashed, where, include: keyColumns(table), limit: MOST_ROWS_COUNTED + 1 },
-    }));
+    const reads = removals.toReversed().map(({ table, trashed, where }) => {
+      const keys = { trashed, where, include: keyColumns(table) };
+      return this.reading(table, keys, { ...keys, limit: PARENTS_AT_A_TIME });
+    });
     const answers = await runAll(this.session.api, reads, this.signal);
     reads.forEach(({ table }, index) => this.add(table, rowsIn(answers[index]), false));
   }
@@ -129,10 +140,10 @@ class Walk {
         return;
       }
       const where = whereKeyIn(table, rows.slice(start, start + PARENTS_AT_A_TIME));
-      const reads = looks.map(({ read }) => ({
-        table,
-        keys: { trashed, where, include: table.key, with: { [BELOW]: read } },
-      }));
+      const reads = looks.map(({ read }) => {
+        const keysFor = (below: object): object => ({ trashed, where, include: table.key, with: { [BELOW]: below } });
+        return this.reading(table, keysFor(read), keysFor({ ...read, limit: FEW_BELOW_EACH }));
+      });
       const answers = await runAll(this.session.api, reads, this.signal);
       looks.forEach((look, index) => this.note(table, look, rowsIn(answers[index])));
     }

@@ -2,7 +2,6 @@
 import { ChevronRight } from 'lucide-preact';
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { titleColumn } from '../data/tables.js';
 import { revision, useSession } from '../state/session.js';
 import { useStore } from '../state/store.js';
 import { useLoad } from '../state/use-load.js';
@@ -54,9 +53,8 @@ function FoldedLines({ item, fold, onOpen }: LineProps & { readonly fold: Fold }
 }
 
 export function ItemLine({ item, selected, lead, children, onOpen }: LineProps): VNode {
-  const { name, table, row, folds } = item;
+  const { name, title, folds } = item;
   const [isUnfolded, setUnfolded] = useState(false);
-  const title = row.get(titleColumn(table)?.name ?? '');
   return (
     <li>
       <div class={classes('line', selected && 'selected')}>
@@ -64,7 +62,7 @@ export function ItemLine({ item, selected, lead, children, onOpen }: LineProps):
         <div class="subject">
           <button type="button" class="what" title="Show the whole row" onClick={() => onOpen(item)}>
             <span class="badge">{name}</span>
-            <Value value={title || row} />
+            <Value value={title} />
           </button>
           {folds.length > 0 && (
             <button

@@ -1,6 +1,6 @@
 // Reads trashed rows, each with who trashed it and what a cascade took along.
 import { type Json, plainText, type Row, rowsIn } from '../data/json.js';
-import { keyIdentity, keyLabel, keyOf, type Table, whereKeyIn } from '../data/tables.js';
+import { keyIdentity, keyLabel, keyOf, type Table, titleColumn, whereKeyIn } from '../data/tables.js';
 import type { Session } from '../state/session.js';
 import { asTime, type Bin, canOpenBin, mayCount, newestFirst, timeColumn } from './bins.js';
 import { runAll } from './run-all.js';
@@ -18,6 +18,8 @@ export interface Item {
   readonly id: string;
   /** Its table and key, as in "task 6". */
   readonly name: string;
+  /** A text of the row, or else all of it. */
+  readonly title: Json;
   readonly table: Table;
   readonly row: Row;
   readonly key?: Row;
@@ -55,7 +57,17 @@ function withCount(session: Session, fold: Fold, times: Json | undefined, trashe
   return count ? [{ ...fold, count: mayCount(session) ? count : undefined }] : [];
 }
 
+/** Where ids are text, a foreign key may be the first text in a row. It says nothing about that row. */
+function titleOf(table: Table): string | undefined {
+  const ids = [
+    table.trashedByColumn,
+    ...table.relations.flatMap(({ on = {}, many }) => (many ? [] : Object.values(on))),
+  ];
+  return titleColumn({ ...table, columns: table.columns.filter(({ name }) => !ids.includes(name)) })?.name;
+}
+
 function readerOf(session: Session, table: Table): ItemReader {
+  const title = titleOf(table);
   const person = personLookUp(session, table);
   const folds = cascadesOf(session, table).filter((way): way is Fold => !!way.table && canOpenBin(way.table));
   const maybeWith = new Map(folds.map((fold, index) => [foldName(index), timesBelow(session, fold)]));
@@ -69,6 +81,7 @@ function readerOf(session: Session, table: Table): ItemReader {
     return {
       id: `${table.name} ${key ? keyIdentity(key) : index}`,
       name: key ? `${table.name} ${keyLabel(key)}` : table.name,
+      title: row.get(title ?? '') || row,
       table,
       row,
       key,

@@ -7,7 +7,7 @@ import { Loading, ProblemNotice } from '../ui/notices.js';
 import { Dialog } from '../ui/overlays.js';
 import { REMOVAL_WARNING } from './explanations.js';
 import { forbiddenIn, type Forecast, forecast } from './forecast.js';
-import type { Removal } from './writes.js';
+import type { Removal } from './remove.js';
 
 export interface RemovalQuestion {
   readonly question: string;
@@ -58,7 +58,7 @@ function Counts({ outlook: { counts, isPartial, uncounted } }: { readonly outloo
           </tbody>
         </table>
       )}
-      {isPartial && <p>There are too many rows to count them all.</p>}
+      {isPartial && <p>There are too many rows to count, so these numbers may be far too low.</p>}
       {!isPartial && !counts.length && <p>None of them is in the bin any more.</p>}
       {uncounted.length > 0 && <p>Rows of {listed(uncounted)} may go too. Your role cannot count them.</p>}
     </>
