@@ -4,7 +4,6 @@ import {
   Admin,
   AutocompleteInput,
   BulkDeleteButton,
-  BulkUpdateButton,
   Button,
   Create,
   DataTable,
@@ -35,17 +34,10 @@ const authProvider = {
 
 const FILTERS = [<SearchInput source="q" alwaysOn />, <NumberInput source="pages_gte" label="Least pages" alwaysOn />];
 
-const bulkActions = (
-  <>
-    <BulkUpdateButton label="Shorten" data={{ pages: 1 }} mutationMode="pessimistic" />
-    <BulkDeleteButton mutationMode="pessimistic" />
-  </>
-);
-
 const Books = () => (
   <>
     <List filters={FILTERS} debounce={0} exporter={false}>
-      <DataTable bulkActionButtons={bulkActions}>
+      <DataTable bulkActionButtons={<BulkDeleteButton mutationMode="pessimistic" />}>
         <DataTable.Col source="title" />
         <DataTable.Col source="shelf.name" label="Shelf">
           <ReferenceField source="shelf_code" reference="shelf" link={false} />

@@ -70,13 +70,13 @@ test('a react-admin app lists, edits, trashes and restores', async () => {
   await sees('1-1 of 1');
 
   await page.getByLabel('Create').click();
-  await page.getByLabel('Title').fill('Moss');
-  await page.getByLabel('Shelf').fill('att');
+  await page.getByRole('textbox', { name: 'Title' }).fill('Moss');
+  await page.getByRole('combobox', { name: 'Shelf' }).fill('att');
   await shows('[role=option]', ['Attic']);
   await page.getByRole('option').click();
   await press('Save');
   await shows('.ra-input-title .Mui-error:is(p)', ['Another row has the same "title".']);
-  await page.getByLabel('Title').fill('Lichen');
+  await page.getByRole('textbox', { name: 'Title' }).fill('Lichen');
   await press('Save');
   await sees('Book Lichen');
   expect(await database.rows('select pages, shelf_code from book where id = 4')).toEqual([
