@@ -33,7 +33,7 @@ export interface ListParams extends Call {
   readonly filter?: Unchecked;
 }
 
-export interface ReferenceParams extends ListParams {
+interface ReferenceParams extends ListParams {
   readonly target: string;
   readonly id: Identifier;
 }
