@@ -292,6 +292,10 @@ describe.each(ENGINES)('the react-admin provider on %s', (engine) => {
       400,
       { _id: text(/./) },
     ]);
+    const unfit = { title: 'long'.repeat(9), views: 'many' };
+    const both = [400, { title: text(/20/), views: text(/./) }];
+    expect(await errorsOf(admin.create('post', { data: { ...unfit, id: 7 } }))).toEqual(both);
+    expect(await errorsOf(admin.update('post', { id: 1, data: unfit }))).toEqual(both);
     expect(await errorsOf(admin.update('tag', { id: 'a:b', data: { code: 'e' } }))).toEqual([
       400,
       { code: text(/cannot change/) },
