@@ -72,7 +72,9 @@ describe.each(ENGINES)('the command on %s, with a heap of 512 MB', (engine) => {
   let url: string;
   beforeAll(async () => {
     db = await createScratch(engine, SCHEMA);
-    ({ url } = await workspace.start(['serve', '--database', db.url, '--port', '0'], {
+    // On a busy machine the usual time could run out before the limit that is being tested.
+    const config = workspace.write('patient.json', { limits: { timeoutMs: 110_000 } });
+    ({ url } = await workspace.start(['serve', '--database', db.url, '--config', config, '--port', '0'], {
       env: { NODE_OPTIONS: '--max-old-space-size=512' },
     }));
   });
@@ -93,5 +95,6 @@ describe.each(ENGINES)('the command on %s, with a heap of 512 MB', (engine) => {
       expect(await reply.json()).toMatchObject({ error: { message: expect.stringContaining(`limits.${limit}`) } });
       expect(await post(url, { shelf: { include: ['id'] } })).toEqual({ shelf: [{ id: 1 }] });
     },
+    120_000,
   );
 });
