@@ -61,7 +61,7 @@ export async function readiedKey(
 async function runKey(run: Run, document: PreparedKeys, prepared: PreparedKey, results: KeyResults): Promise<JsonText> {
   const { preparation, keys } = document;
   const { hooks } = preparation.model.config;
-  const mayChange = prepared.isWaiting || hooks?.beforeOperation;
+  const mayChange = prepared.isWaiting || hooks?.beforeOperation !== undefined;
   const { entry, step } = mayChange ? await readiedKey(run, document, prepared, results) : prepared;
   const hasOthers = keys.length > 1 || run.nextSteps.length > 0;
   const json = await dispatch(hasOthers ? { ...run, nextSteps: stepsAfter(prepared, keys, hooks) } : run, step);

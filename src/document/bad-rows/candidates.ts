@@ -15,6 +15,7 @@ import type {
   NestedWrite,
   Values,
 } from '../../plan/write/write-plan.js';
+import { forEachInTurns } from '../../turns.js';
 import { identityOf } from '../../values/codec.js';
 
 export type BatchPlan = AddPlan | FixPlan | FixOrAddPlan;
@@ -26,6 +27,12 @@ export interface Candidate {
   /** Absent for a new row. */
   readonly stored?: StoredRow;
 }
+
+export const forEachGivingWay = <T>(
+  { session }: WriteRun,
+  items: readonly T[],
+  visit: (item: T) => void,
+): Promise<void> => forEachInTurns(items, visit, session.mayPause ? undefined : Infinity);
 
 const unlocked = ({ select, ...finder }: Finder): Finder => ({
   ...finder,
@@ -70,22 +77,23 @@ async function fixed(run: WriteRun, plan: FixPlan, badRows: BadRows): Promise<Ca
 
 async function upserted(run: WriteRun, plan: FixOrAddPlan, badRows: BadRows): Promise<Candidate[]> {
   const found = await storedFor(run, plan, badRows);
-  return plan.rows.flatMap((row) => {
+  const candidates: Candidate[] = [];
+  await forEachGivingWay(run, plan.rows, (row) => {
     const stored = found.get(row);
     try {
       if (stored) checkExisting(run, plan, row, stored);
       checkSentBack(row, stored, badRows);
       // Without its id, nobody can tell whether the row is new.
-      if (row.id.length && !hasWholeId(row)) return [];
+      if (row.id.length && !hasWholeId(row)) return;
       const completed = plan.complete(new Map(stored && [[row, stored]]), stored ? [] : [row], (failure) =>
         badRows.add({ ...failure, code: 'validation_failed' }),
       );
-      return { table: plan.adding.table, row, values: completed.get(row) as Values, stored };
+      candidates.push({ table: plan.adding.table, row, values: completed.get(row) as Values, stored });
     } catch (error) {
       badRows.take(error, row.path);
-      return [];
     }
   });
+  return candidates;
 }
 
 async function added(run: WriteRun, plan: AddPlan): Promise<Candidate[]> {

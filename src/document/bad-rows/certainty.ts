@@ -45,16 +45,17 @@ export function mayBeRewritten({ table: { kind, diverts }, stored }: Candidate):
   return kind !== 'table' || Boolean(mayDivert) || Boolean(diverts.rewrites?.includes(stored ? 'UPDATE' : 'INSERT'));
 }
 
-/** Whether the role could mend the row so that the database gets as far as its keys. */
-export function mayReachKeys({ view, databaseRole }: Run, { table, values, stored }: Candidate): boolean {
+/** Answers a test of whether the role could mend a row so that the database gets as far as its keys. */
+export function mayReachKeys({ view, databaseRole }: Run, table: Table): (row: Candidate) => boolean {
   const access = view.accessTo(table);
+  if (!access) return () => false;
   const { uninsertable } = privilegesOn(table, databaseRole);
-  if (stored || !access) return access !== undefined;
-  const isGiveable = (column: Column): boolean => access.known.has(column.name) && mayWrite(access, 'add', column);
-  return (
-    !uninsertable.some((column) => values.has(column)) &&
-    requiredColumns(table).every((column) => values.has(column) || isGiveable(column))
+  const ungranted = requiredColumns(table).filter(
+    (column) => !access.known.has(column.name) || !mayWrite(access, 'add', column),
   );
+  return ({ values, stored }) =>
+    stored !== undefined ||
+    (!uninsertable.some((column) => values.has(column)) && ungranted.every((column) => values.has(column)));
 }
 
 /** A policy may refuse a row before its keys are looked at. What the role can read anyway is no secret. */

@@ -13,7 +13,7 @@ import { isPlain } from '../../plan/write/write-plan.js';
 import { identityOf } from '../../values/codec.js';
 import type { Stored } from '../../values/column-type.js';
 import type { Model } from '../model.js';
-import type { Candidate } from './candidates.js';
+import { type Candidate, forEachGivingWay } from './candidates.js';
 import { findHolders, valueIdentity } from './holders.js';
 
 /** A row, and the values that it would have in the columns of one constraint. */
@@ -22,17 +22,7 @@ interface Entry {
   readonly tuple: Tuple;
 }
 
-/** The entries by their values. The first of each group stands for it in a statement. */
-function grouped(entries: readonly Entry[], identify: (tuple: Tuple) => unknown): Entry[][] {
-  const groups = new Map<unknown, Entry[]>();
-  for (const entry of entries) {
-    const identity = identify(entry.tuple);
-    if (!groups.has(identity)) groups.set(identity, []);
-    groups.get(identity)?.push(entry);
-  }
-  return [...groups.values()];
-}
-
+/** The first entry of each group stands for it in a statement. */
 const firstTuples = (groups: readonly Entry[][]): Tuple[] => groups.map(([first]) => first?.tuple ?? []);
 
 /** The rows that a document would write to one table. */
@@ -74,27 +64,37 @@ export class TableCheck {
     return isKnown ? this.before.get(identityOf(stored.key))?.valuesOf([column])[0] : undefined;
   }
 
-  /** The rows that would get new values in these columns, as far as those are known and bind them. */
-  entriesFor(rows: readonly Candidate[], { columns, equalNulls }: MatchKey): Entry[] {
-    return rows.flatMap((candidate) => {
-      const tuple = columns.map((column) => this.valueOf(candidate, column));
-      const binds = tuple.every(
-        (value, index) => value !== undefined && (value !== null || equalNulls?.includes(columns[index] as Column)),
-      );
-      return binds && !this.keeps(candidate, columns) ? { candidate, tuple: tuple as Tuple } : [];
+  /** The rows that would get new values in these columns, as far as those are known and bind them, by those values. */
+  private async grouped(
+    rows: readonly Candidate[],
+    key: MatchKey,
+    identify: (tuple: Tuple) => unknown,
+  ): Promise<Entry[][]> {
+    const { columns, equalNulls } = key;
+    const binds = (value: Stored | undefined, index: number): boolean =>
+      value !== undefined && (value !== null || Boolean(equalNulls?.includes(columns[index] as Column)));
+    const groups = new Map<unknown, Entry[]>();
+    await forEachGivingWay(this.run, rows, (candidate) => {
+      const tuple = columns.map((column) => this.valueOf(candidate, column)) as Tuple;
+      if (!tuple.every(binds) || this.keeps(candidate, columns)) return;
+      const identity = identify(tuple);
+      if (!groups.has(identity)) groups.set(identity, []);
+      groups.get(identity)?.push({ candidate, tuple });
     });
+    return [...groups.values()];
   }
 
   /** Whether it is a stored row that surely keeps its values in these columns. */
   private keeps({ stored, values }: Candidate, columns: readonly Column[]): boolean {
-    const before = stored && this.before.get(identityOf(stored.key));
+    if (!stored) return false;
+    const before = this.before.get(identityOf(stored.key));
     const isSame = (column: Column): boolean => {
       const value = values.get(column);
       if (value === undefined) return true;
       const identify = valueIdentity({ columns: [column] });
       return isPlain(value) && before !== undefined && identify([value]) === identify(before.valuesOf([column]));
     };
-    return stored !== undefined && columns.every(isSame);
+    return columns.every(isSame);
   }
 
   checkGiven(rows: readonly Candidate[], column: Column): void {
@@ -113,7 +113,7 @@ export class TableCheck {
   ): Promise<void> {
     const { run, table, badRows } = this;
     const { columns } = key;
-    const groups = grouped(this.entriesFor(rows, key), valueIdentity(key));
+    const groups = await this.grouped(rows, key, valueIdentity(key));
     const leaving = new Set(
       this.candidates.flatMap((each) =>
         each.stored && !this.keeps(each, columns) ? [identityOf(each.stored.key)] : [],
@@ -155,8 +155,8 @@ export class TableCheck {
     const identify = valueIdentity({ columns: targetColumns });
     const written = parents?.candidates.map(({ values }) => targetColumns.map((column) => values.get(column))) ?? [];
     const coming = new Set(written.filter((tuple) => tuple.every(isPlain)).map(identify));
-    const wanted = this.entriesFor(rows, { columns }).filter(({ tuple }) => !coming.has(identify(tuple)));
-    const groups = grouped(wanted, identityOf);
+    const all = await this.grouped(rows, { columns }, identityOf);
+    const groups = coming.size ? all.filter(([first]) => !coming.has(identify(first?.tuple ?? []))) : all;
     for (const { place } of await findRows(this.run, keysWithoutTarget(foreignKey, 'all'), firstTuples(groups)))
       for (const { candidate } of groups[place] ?? []) this.refuse(candidate, 'missingParent', columns);
   }

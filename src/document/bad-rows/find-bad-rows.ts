@@ -116,7 +116,7 @@ export async function checkWrites(
     for (const column of requiredColumns(table))
       check.checkGiven(certainFor(check.candidates, 'invalid_value', [column]), column);
 
-    const rows = check.candidates.filter((each) => mayReachKeys(documentRun, each));
+    const rows = check.candidates.filter(mayReachKeys(documentRun, table));
     const uniqueKeys = uniqueKeysOf(documentRun, table).filter(({ columns }) =>
       mayLookInto(documentRun, table, table, columns),
     );
