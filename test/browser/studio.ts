@@ -2,6 +2,7 @@ import { afterAll, afterEach, beforeAll, expect } from '@jest/globals';
 import express from 'express';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import type { AddressInfo } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -87,6 +88,16 @@ function actionsOn(page: Page) {
     async copied(key: 'c' | 'x' = 'c') {
       await page.keyboard.press(`ControlOrMeta+${key}`);
       return page.evaluate('navigator.clipboard.readText()');
+    },
+    /** Presses the button, and gives the file picker this file. */
+    async pick(name: string, fileName: string, content: string | Buffer) {
+      const [picker] = await Promise.all([page.waitForEvent('filechooser'), button(name).click()]);
+      await picker.setFiles({ name: fileName, mimeType: 'text/csv', buffer: Buffer.from(content) });
+    },
+    /** Presses the button, and answers the text of the download. */
+    async downloaded(name: string) {
+      const [download] = await Promise.all([page.waitForEvent('download'), button(name).click()]);
+      return readFile(await download.path(), 'utf8');
     },
     async keys(...keys: string[]) {
       for (const key of keys) await page.keyboard.press(key);

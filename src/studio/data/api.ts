@@ -1,6 +1,7 @@
 import { CosmicClientError, createClient } from '../../client/index.js';
 import type { Description } from '../../description.js';
 import type { ErrorDetail, Path } from '../../errors.js';
+import { csvFetch } from './csv-fetch.js';
 import { readJson, type Row, writeJson } from './json.js';
 import { type Verbatim, verbatimFetch } from './verbatim-fetch.js';
 
@@ -19,6 +20,10 @@ export interface Api {
   describe(): Promise<Description>;
   /** A string is sent as it is. */
   run(document: object | string, signal?: AbortSignal): Promise<Row>;
+  /** Answers the JSON text, unparsed. */
+  runAsText(document: string, signal?: AbortSignal): Promise<string>;
+  /** Takes a document of one read. */
+  runAsCsv(document: object): Promise<Blob>;
   follow(document: string, onAnswer: (answer: Row) => void, onProblem: (problem: Problem) => void): () => void;
 }
 
@@ -26,12 +31,21 @@ const read = (result: unknown): Row => readJson((result as Verbatim).text, 'stor
 
 export function connect(token: string): Api {
   const client = createClient({ url: API_URL, token, fetch: verbatimFetch, retries: 1 });
+  // Reads from the primary, since a replica may not yet have what was just saved.
+  const runAsText: Api['runAsText'] = async (text, signal) =>
+    ((await client.query(text, { signal, primary: true })) as unknown as Verbatim).text;
   return {
     describe: () => client.describe(),
     async run(document, signal) {
       const text = typeof document === 'string' ? document : writeJson(document);
-      // Reads from the primary, since a replica may not yet have what was just saved.
-      return read(await client.query(text, { signal, primary: true }));
+      return read({ text: await runAsText(text, signal) });
+    },
+    runAsText,
+    async runAsCsv(document) {
+      let csv = new Blob();
+      const fetch = csvFetch((blob) => (csv = blob));
+      await createClient({ url: API_URL, token, fetch, retries: 1 }).query(writeJson(document), { primary: true });
+      return csv;
     },
     follow: (document, onAnswer, onError) =>
       client.subscribe(document, { onResult: (result) => onAnswer(read(result)), onError }),

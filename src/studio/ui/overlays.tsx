@@ -54,7 +54,11 @@ export function Popover(props: OverlayProps & { readonly anchor: HTMLElement; re
   return <Overlay kind="popover" {...props} />;
 }
 
-export function Dialog({ children, kind = 'modal', ...props }: OverlayProps & { kind?: 'modal' | 'drawer' }): VNode {
+export function Dialog({
+  children,
+  kind = 'modal',
+  ...props
+}: OverlayProps & { kind?: 'modal' | 'drawer' | 'workbench' }): VNode {
   return (
     <Overlay kind={kind} {...props}>
       <header>

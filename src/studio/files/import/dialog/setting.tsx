@@ -1,0 +1,133 @@
+// The controls for what the reader cannot tell from a file.
+import type { VNode } from 'preact';
+import type { Outline } from '../../../../sheets/sheet.js';
+import type { Choices } from '../read-file.js';
+
+type Options = readonly (readonly [value: string | number, label: string])[];
+
+interface Control {
+  readonly label: string;
+  /** Without them, the value is typed. */
+  readonly options?: Options;
+  /** What holds while nothing is chosen. */
+  readonly unset?: string;
+}
+
+const CONTROLS = {
+  encoding: {
+    label: 'Encoding',
+    options: [
+      ['utf-8', 'UTF-8'],
+      ['windows-1252', 'Western (Windows-1252)'],
+      ['windows-1250', 'Central European (Windows-1250)'],
+      ['windows-1251', 'Cyrillic (Windows-1251)'],
+      ['windows-1253', 'Greek (Windows-1253)'],
+      ['windows-1254', 'Turkish (Windows-1254)'],
+      ['windows-1255', 'Hebrew (Windows-1255)'],
+      ['windows-1256', 'Arabic (Windows-1256)'],
+      ['windows-1257', 'Baltic (Windows-1257)'],
+      ['windows-1258', 'Vietnamese (Windows-1258)'],
+      ['windows-874', 'Thai (Windows-874)'],
+      ['iso-8859-2', 'Latin-2 (ISO 8859-2)'],
+      ['iso-8859-15', 'Latin-9 (ISO 8859-15)'],
+      ['macintosh', 'Mac Roman'],
+      ['shift_jis', 'Japanese (Shift JIS)'],
+      ['gb18030', 'Simplified Chinese (GB 18030)'],
+      ['big5', 'Traditional Chinese (Big5)'],
+      ['euc-kr', 'Korean (EUC-KR)'],
+      ['utf-16le', 'UTF-16 LE'],
+      ['utf-16be', 'UTF-16 BE'],
+    ],
+  },
+  delimiter: {
+    label: 'Delimiter',
+    options: [
+      [',', 'Comma'],
+      [';', 'Semicolon'],
+      ['\t', 'Tab'],
+      ['|', 'Vertical bar'],
+    ],
+  },
+  headerLine: { label: 'Header line' },
+  dates: {
+    label: 'Date order',
+    options: [
+      ['dmy', 'Day, month, year'],
+      ['mdy', 'Month, day, year'],
+      ['ymd', 'Year, month, day'],
+    ],
+  },
+  yearsFrom: {
+    label: 'Two-digit years',
+    unset: 'Ask',
+    options: [1900, 1930, 1950, 1970, 2000].map((year) => [year, `${year} to ${year + 99}`] as const),
+  },
+  decimal: {
+    label: 'Decimal mark',
+    options: [
+      ['point', 'Point: 1,234.5'],
+      ['comma', 'Comma: 1.234,5'],
+    ],
+  },
+  null: { label: 'Word for empty', unset: 'Such as NULL' },
+  empty: {
+    label: 'Empty in a new row',
+    options: [
+      ['default', "The column's default"],
+      ['null', 'Null'],
+    ],
+  },
+} satisfies Partial<Record<keyof Choices, Control>>;
+
+export type SettingName = keyof typeof CONTROLS;
+export const SETTING_NAMES = Object.keys(CONTROLS) as SettingName[];
+
+interface SettingProps {
+  readonly name: SettingName;
+  readonly choices: Choices;
+  readonly outline?: Outline;
+  /** Whether the reader cannot go on without it. */
+  readonly isAsked?: boolean;
+  readonly choose: (change: Choices) => void;
+}
+
+export function Setting({ name, choices, outline, isAsked, choose }: SettingProps): VNode {
+  const { label, options, unset }: Control = CONTROLS[name];
+  const found = name === 'encoding' || name === 'delimiter' || name === 'headerLine' ? outline?.[name] : undefined;
+  const foundLabel = options?.find(([value]) => value === found)?.[1] ?? found;
+  const isFound = foundLabel !== undefined && choices[name] === undefined;
+  const unchosen = isAsked ? 'Choose…' : (unset ?? (isFound ? `Found: ${foundLabel}` : 'From the file'));
+  function take(input: HTMLInputElement): void {
+    if (name !== 'headerLine') return choose({ [name]: input.value || undefined });
+    const isLine = /^\s*[1-9]\d*\s*$/.test(input.value);
+    if (!isLine) input.value = '';
+    choose({ headerLine: isLine ? Number(input.value) : undefined });
+  }
+  return (
+    <label class="setting">
+      <span>{label}</span>
+      {options ? (
+        <select
+          aria-label={label}
+          value={String(choices[name] ?? '')}
+          onChange={({ currentTarget }) => choose({ [name]: options[currentTarget.selectedIndex - 1]?.[0] })}
+        >
+          <option value="">{unchosen}</option>
+          {options.map(([value, text]) => (
+            <option key={value} value={String(value)}>
+              {text}
+            </option>
+          ))}
+        </select>
+      ) : (
+        <input
+          type="text"
+          inputMode={name === 'headerLine' ? 'numeric' : undefined}
+          placeholder={unchosen}
+          defaultValue={String(choices[name] ?? '')}
+          onChange={({ currentTarget }) => take(currentTarget)}
+        />
+      )}
+    </label>
+  );
+}
