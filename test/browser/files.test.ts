@@ -19,7 +19,7 @@ test('imports a German spreadsheet, lists every bad row, and exports what import
     create table copy (${columns});
     insert into category values (9007199254740993, 'Süßes');
     insert into product (sku, price, stock) values ('A2', 1, 3), ('other', 1, 3);`;
-  const { page, database, downloaded, pick, press, sees, shows, url } = await open('table/product', {
+  const { page, database, downloaded, drop, pick, press, sees, shows, url } = await open('table/product', {
     schema,
     engine: postgres,
   });
@@ -63,17 +63,17 @@ test('imports a German spreadsheet, lists every bad row, and exports what import
   await press('Done');
   await shows('[data-column=stock]', ['null', '3', '7']);
 
+  await pick('Import', 'Preise-rejected.csv', `${rejects[0]}\r\n${rejects[2]}`);
+  await shows(COUNTS, ['1 stored']);
+  await press('Cancel');
+
   await page.goto(`${url}studio/#/table/product?search=A&filter=["price",">",1]&sort=sku&desc=1`);
   await shows('[data-column=sku]', ['A3', 'A2']);
   const csv = await downloaded('Export');
   expect(csv).toMatch(/^\ufeffid,sku,.*\r\n\d+,A3,.*,"",9007199254740993\r\n1,A2,.*,'=1\+1 <b>,9007199254740993\r\n$/);
   await page.goto(`${url}studio/#/table/copy`);
   await sees('No rows yet');
-  await page.evaluate(`{
-    const dataTransfer = new DataTransfer();
-    dataTransfer.items.add(new File([${JSON.stringify(csv)}], 'product.csv'));
-    document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
-  }`);
+  await drop('product.csv', csv);
   await press('Import 2 rows');
   await sees('Added 2, changed 0, skipped 0.');
   expect(await database.rows('select * from copy order by id')).toEqual(
@@ -112,7 +112,7 @@ test('keeps to a role without dry runs, and names the commands for what is beyon
     fix: { columns: ['amount', 'code'] },
   };
   const config: Config = { limits: { rowsWritten: 3, rowsReturned: 2 }, roles: { anon: { tables: { stock: grant } } } };
-  const { button, database, pick, press, sees, shows } = await open('table/stock?filter=["item",">",0]', {
+  const { button, database, drop, pick, press, sees, shows } = await open('table/stock?filter=["item",">",0]', {
     schema,
     config,
   });
@@ -123,7 +123,7 @@ test('keeps to a role without dry runs, and names the commands for what is beyon
   ]);
   await press('Close');
 
-  await pick('Import', "it's big.csv", Buffer.alloc(2 ** 24 + 1, 'a'));
+  await drop("it's big.csv", 'a', 2 ** 24 + 1);
   await shows('dialog pre', [`cosmicql import stock 'it'\\''s big.csv' --role anon`]);
   await pick('Choose another file', 'four.csv', 'shop,item\na,1\na,2\na,3\na,4\n');
   await press('Import 4 rows');
@@ -145,4 +145,22 @@ test('keeps to a role without dry runs, and names the commands for what is beyon
     { item: '9007199254740992', amount: 2, cost: null },
     { item: '9007199254740993', amount: null, cost: 9 },
   ]);
+});
+
+test("finds a trigger's row, and a stored row that only the index on lower() matches", async () => {
+  const schema = `
+    create table member (id {id}, email text not null, level int default 1);
+    create unique index member_email on member (lower(email));
+    create trigger capped before insert on member when new.level > 9 begin select raise(abort, 'Too high.'); end;
+    insert into member (email, level) values ('a@example.com', 3);`;
+  const { page, database, pick, press, sees, shows } = await open('table/member', { schema });
+  await pick('Import', 'members.csv', 'email,level,level\nA@example.com,x,\nb@example.com,x,10\nc@example.com,x,\n');
+  await page.getByLabel('Column for level', { exact: true }).selectOption('');
+  await page.getByLabel('Column for level (2)').selectOption('level');
+  await page.getByLabel('What to do with the rows').selectOption('["email"]');
+  await press('Check the rows');
+  await shows('.bad-rows td', ['3', '', '', 'Too high.']);
+  await press('Import 2 good rows');
+  await sees('Added 1, changed 1, skipped 1.');
+  expect(await database.rows('select level from member order by id')).toEqual([{ level: null }, { level: 1 }]);
 });

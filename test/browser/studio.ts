@@ -94,6 +94,13 @@ function actionsOn(page: Page) {
       const [picker] = await Promise.all([page.waitForEvent('filechooser'), button(name).click()]);
       await picker.setFiles({ name: fileName, mimeType: 'text/csv', buffer: Buffer.from(content) });
     },
+    /** Drops a file on the page, which holds the text so many times. */
+    drop: (fileName: string, text: string, times = 1) =>
+      page.evaluate(`{
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([${JSON.stringify(text)}.repeat(${times})], ${JSON.stringify(fileName)}));
+        document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
+      }`),
     /** Presses the button, and answers the text of the download. */
     async downloaded(name: string) {
       const [download] = await Promise.all([page.waitForEvent('download'), button(name).click()]);

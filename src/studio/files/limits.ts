@@ -12,7 +12,7 @@ export const USUAL: Capacity = { bytes: DEFAULT_LIMITS.bodyBytes, rows: DEFAULT_
 /** A tab holds the whole file several times over, so it takes no more whatever the gateway does. */
 export const UTMOST: Capacity = { bytes: 4 * USUAL.bytes, rows: 4 * USUAL.rows };
 
-export const megabytes = (bytes: number): string => `${Math.ceil((bytes / 2 ** 20) * 10) / 10} MB`;
+const megabytes = (bytes: number): string => `${Math.ceil((bytes / 2 ** 20) * 10) / 10} MB`;
 
 export class TooLarge extends Error {
   constructor(

@@ -39,6 +39,8 @@ function Overlay(props: OverlayProps & { kind: string; anchor?: HTMLElement; cov
         event.preventDefault();
         onClose();
       }}
+      // A second Escape closes a dialog whatever `onCancel` does, and a workbench may have to stay for an outcome.
+      onClose={({ currentTarget }) => kind === 'workbench' && currentTarget.isConnected && currentTarget.showModal()}
       onMouseDown={(event) => {
         if (event.target !== event.currentTarget) return;
         event.preventDefault();

@@ -4,7 +4,7 @@ import { ownValue, writeJson } from '../../../sheets/exact-json.js';
 import { columnNamed, may } from '../../data/tables.js';
 import type { Entry } from './entry.js';
 import { mapInTurns } from './give-way.js';
-import type { Plan } from './plan.js';
+import type { Plan } from './import-plan.js';
 
 /** The entries under each key of the document, in the order of writing. */
 export type Parts = ReadonlyMap<string, readonly Entry[]>;

@@ -4,7 +4,7 @@ import type { Problem } from '../../data/api.js';
 import { may } from '../../data/tables.js';
 import type { Parts } from './document.js';
 import { type Entry, isGood, note } from './entry.js';
-import { noteRowsBelowBad, type Plan } from './plan.js';
+import { noteRowsBelowBad, type Plan } from './import-plan.js';
 
 const EARLIER_ROW = /^The row at (?:index |(\w+)\.\w+\.)(\d+)/;
 

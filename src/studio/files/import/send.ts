@@ -3,11 +3,13 @@ import { type Api, type Problem, problemOf } from '../../data/api.js';
 import { type Capacity, checkSize, isBeyondLimits, TooLarge } from '../limits.js';
 import { documentOf, type Parts, partsOf } from './document.js';
 import { type Entry, isGood, note } from './entry.js';
-import { noteRowsBelowBad, type Plan } from './plan.js';
+import { noteRowsBelowBad, type Plan } from './import-plan.js';
 import { noteRefusal } from './refusal.js';
 
 /** The database finds a failed CHECK or trigger only one at a time, and each takes a run of the whole file. */
-const MOST_DRY_RUNS = 60;
+const MOST_DRY_RUNS = 40;
+/** A run of some rows counts as their share of the file, but as no less than this. */
+const LEAST_RUN = 0.1;
 const ROW_CODES = ['invalid_value', 'validation_failed', 'conflict', 'forbidden'];
 
 export interface Sending {
@@ -53,7 +55,7 @@ export async function checkRows(
   const { plan } = sending;
   let runs = 0;
   async function tryOut(entries: readonly Entry[]): Promise<{ refusal?: Problem; isNews?: boolean }> {
-    runs++;
+    runs += Math.max(entries.length / plan.ordered.length, LEAST_RUN);
     const parts = partsOf(plan, entries);
     const refusal = await send(sending, parts, signal);
     const isNews = refusal && noteRefusal(plan, parts, refusal);
@@ -61,17 +63,22 @@ export async function checkRows(
     return { refusal, isNews };
   }
 
-  /** A trigger's refusal names no row. Its row is the last of the shortest start of the list that is refused. */
-  async function locate(entries: readonly Entry[], first: Problem): Promise<Problem | undefined> {
-    let [passing, failing, last] = [0, entries.length, first];
+  /** A trigger's refusal names no row, so the rows are tried in halves. Answers the refusal if it is no one row's. */
+  async function locate(entries: readonly Entry[], whole: Problem): Promise<Problem | undefined> {
+    let [passing, failing] = [0, entries.length];
+    // The rows of a tree need those before them.
+    const upTo = (end: number): readonly Entry[] => entries.slice(plan.parents.size ? 0 : passing, end);
     while (failing - passing > 1) {
       const middle = (passing + failing) >> 1;
-      const { refusal, isNews } = await tryOut(entries.slice(0, middle));
+      const { refusal, isNews } = await tryOut(upTo(middle));
       if (isNews) return undefined;
-      if (refusal && refusal.code !== first.code) return refusal;
-      if (refusal) [failing, last] = [middle, refusal];
+      if (refusal && refusal.code !== whole.code) return refusal;
+      if (refusal) failing = middle;
       else passing = middle;
     }
+    const { refusal: last, isNews } = await tryOut(upTo(failing));
+    if (isNews) return undefined;
+    if (!last || last.code !== whole.code) return last ?? whole;
     const isOutOfReach = last.path?.[1] === 'expect';
     const message = isOutOfReach ? 'It matches no row that your role may change.' : last.message;
     note(entries[passing] as Entry, { message });

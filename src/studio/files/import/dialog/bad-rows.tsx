@@ -4,7 +4,7 @@ import { counted } from '../../../data/wording.js';
 import { Button } from '../../../ui/controls.js';
 import { Value } from '../../../ui/values.js';
 import type { Entry } from '../entry.js';
-import type { Plan } from '../plan.js';
+import type { Plan } from '../import-plan.js';
 import { cellText } from './preview.js';
 
 const AT_A_TIME = 200;

@@ -23,6 +23,8 @@ import { useImport } from './use-import.js';
 interface ImportProps {
   readonly table: Table;
   readonly file: File;
+  readonly choices: Choices;
+  readonly choose: (change: Choices) => void;
   readonly onPick: () => void;
   readonly onWriting: (isWriting: boolean) => void;
   readonly onClose: () => void;
@@ -36,9 +38,8 @@ function outcomeOf({ added, changed, matched, bad }: Tally): string {
   return `${written}, skipped ${spelled(bad.length)}.`;
 }
 
-export function ImportDialog({ table, file, onPick, onWriting, onClose }: ImportProps): VNode {
+export function ImportDialog({ table, file, choices, choose, onPick, onWriting, onClose }: ImportProps): VNode {
   const { role } = useSession().description;
-  const [choices, setChoices] = useState<Choices>({});
   const [capacity, setCapacity] = useState(USUAL);
   const course = useImport(table, file, choices, capacity);
   const { reading, plan, stage, problem, tooLarge, isLoading } = course;
@@ -94,13 +95,7 @@ export function ImportDialog({ table, file, onPick, onWriting, onClose }: Import
 
   const obstacle = !isLoading && reading?.obstacle instanceof SheetError ? reading.obstacle : undefined;
   const asked = SETTING_NAMES.find((name) => name === obstacle?.setting);
-  const choosing = reading && {
-    table,
-    reading,
-    choices,
-    asked,
-    choose: (change: Choices) => setChoices((old) => ({ ...old, ...change })),
-  };
+  const choosing = reading && { table, reading, choices, asked, choose };
   return (
     <Dialog kind="workbench" label={label} onClose={isWriting ? stay : onClose} onClickOutside={stay}>
       <aside>

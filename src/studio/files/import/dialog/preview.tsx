@@ -7,7 +7,7 @@ import { counted } from '../../../data/wording.js';
 import { classes } from '../../../ui/controls.js';
 import { Value } from '../../../ui/values.js';
 import { type Entry, isGood } from '../entry.js';
-import type { Plan } from '../plan.js';
+import type { Plan } from '../import-plan.js';
 
 const PREVIEWED = 100;
 
@@ -17,20 +17,27 @@ const shown = (value: unknown): Json => readJson(writeJson(value), 'stored');
 export const cellText = ({ source: { source } }: Entry, column: SheetColumn | undefined): string =>
   (typeof source === 'string' || !column ? undefined : source[column.index]) ?? '';
 
-function Stored({ entry, column }: { readonly entry: Entry; readonly column: Column }): VNode {
+interface CellProps<Of> {
+  readonly entry: Entry;
+  readonly column: Of;
+  readonly isBlind: boolean;
+}
+
+function Stored({ entry, column, isBlind }: CellProps<Column>): VNode {
   const parent = entry.awaits?.get(column.name);
   if (parent) return <span class="absent">id of line {parent.source.line}</span>;
   const value = ownValue(entry.row, column.name);
   if (value !== undefined)
     return <Value value={column.kind === 'json' && typeof value === 'string' ? JSON.stringify(value) : shown(value)} />;
   if (!entry.isNew) return <span class="absent">unchanged</span>;
+  if (isBlind && entry.hasKey) return <span class="absent">left out</span>;
   if (column.required) return <span class="absent required">required</span>;
   return <span class="absent">{column.nullable && !column.hasDefault && !column.stamped ? 'null' : 'default'}</span>;
 }
 
 const alignment = ({ target }: SheetColumn): string | false => !target.parent && isNumeric(target.type) && 'numeric';
 
-function Cell({ entry, column, place }: { entry: Entry; column: SheetColumn; place: number }): VNode {
+function Cell({ entry, column, place, isBlind }: CellProps<SheetColumn> & { readonly place: number }): VNode {
   const problem = entry.problems.find(({ header }) => header === column.header);
   const { parent, fills } = column.target;
   const value = entry.source.values[place];
@@ -44,7 +51,7 @@ function Cell({ entry, column, place }: { entry: Entry; column: SheetColumn; pla
             {parent && isGiven(value) && <Value value={shown(value)} />}
             {parent && isGiven(value) && <span class="muted">→</span>}
             {fills.map((own) => (
-              <Stored key={own.name} entry={entry} column={own} />
+              <Stored key={own.name} entry={entry} column={own} isBlind={isBlind} />
             ))}
           </>
         )}
@@ -94,7 +101,7 @@ export function Preview({ plan: { sheet, entries, isBlind } }: { readonly plan: 
                 </div>
               </td>
               {sheet.columns.map((column, place) => (
-                <Cell key={column.index} entry={entry} column={column} place={place} />
+                <Cell key={column.index} entry={entry} column={column} place={place} isBlind={isBlind} />
               ))}
               <td class="filler" />
             </tr>

@@ -2,7 +2,7 @@ import { Info } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import { Segments } from '../../../ui/controls.js';
-import type { Plan } from '../plan.js';
+import type { Plan } from '../import-plan.js';
 import { BadRows } from './bad-rows.js';
 import { Preview } from './preview.js';
 import type { Tally } from './tally.js';

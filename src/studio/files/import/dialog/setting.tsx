@@ -18,23 +18,23 @@ const CONTROLS = {
     label: 'Encoding',
     options: [
       ['utf-8', 'UTF-8'],
-      ['windows-1252', 'Western (Windows-1252)'],
-      ['windows-1250', 'Central European (Windows-1250)'],
-      ['windows-1251', 'Cyrillic (Windows-1251)'],
-      ['windows-1253', 'Greek (Windows-1253)'],
-      ['windows-1254', 'Turkish (Windows-1254)'],
-      ['windows-1255', 'Hebrew (Windows-1255)'],
-      ['windows-1256', 'Arabic (Windows-1256)'],
-      ['windows-1257', 'Baltic (Windows-1257)'],
-      ['windows-1258', 'Vietnamese (Windows-1258)'],
-      ['windows-874', 'Thai (Windows-874)'],
-      ['iso-8859-2', 'Latin-2 (ISO 8859-2)'],
-      ['iso-8859-15', 'Latin-9 (ISO 8859-15)'],
+      ['windows-1252', 'Windows-1252 (Western)'],
+      ['windows-1250', 'Windows-1250 (Central European)'],
+      ['windows-1251', 'Windows-1251 (Cyrillic)'],
+      ['windows-1253', 'Windows-1253 (Greek)'],
+      ['windows-1254', 'Windows-1254 (Turkish)'],
+      ['windows-1255', 'Windows-1255 (Hebrew)'],
+      ['windows-1256', 'Windows-1256 (Arabic)'],
+      ['windows-1257', 'Windows-1257 (Baltic)'],
+      ['windows-1258', 'Windows-1258 (Vietnamese)'],
+      ['windows-874', 'Windows-874 (Thai)'],
+      ['iso-8859-2', 'ISO 8859-2 (Latin-2)'],
+      ['iso-8859-15', 'ISO 8859-15 (Latin-9)'],
       ['macintosh', 'Mac Roman'],
-      ['shift_jis', 'Japanese (Shift JIS)'],
-      ['gb18030', 'Simplified Chinese (GB 18030)'],
-      ['big5', 'Traditional Chinese (Big5)'],
-      ['euc-kr', 'Korean (EUC-KR)'],
+      ['shift_jis', 'Shift JIS (Japanese)'],
+      ['gb18030', 'GB 18030 (Simplified Chinese)'],
+      ['big5', 'Big5 (Traditional Chinese)'],
+      ['euc-kr', 'EUC-KR (Korean)'],
       ['utf-16le', 'UTF-16 LE'],
       ['utf-16be', 'UTF-16 BE'],
     ],
@@ -96,7 +96,9 @@ export function Setting({ name, choices, outline, isAsked, choose }: SettingProp
   const found = name === 'encoding' || name === 'delimiter' || name === 'headerLine' ? outline?.[name] : undefined;
   const foundLabel = options?.find(([value]) => value === found)?.[1] ?? found;
   const isFound = foundLabel !== undefined && choices[name] === undefined;
-  const unchosen = isAsked ? 'Choose…' : (unset ?? (isFound ? `Found: ${foundLabel}` : 'From the file'));
+  const unchosen = isAsked
+    ? 'Choose…'
+    : (unset ?? (isFound ? `Found: ${String(foundLabel).replace(/ \(.*/, '')}` : 'From the file'));
   function take(input: HTMLInputElement): void {
     if (name !== 'headerLine') return choose({ [name]: input.value || undefined });
     const isLine = /^\s*[1-9]\d*\s*$/.test(input.value);

@@ -1,5 +1,5 @@
 import { type Entry, isGood } from '../entry.js';
-import type { Plan } from '../plan.js';
+import type { Plan } from '../import-plan.js';
 
 export interface Tally {
   readonly good: number;

@@ -4,8 +4,9 @@ import { type Problem, problemOf } from '../../../data/api.js';
 import type { Table } from '../../../data/tables.js';
 import { refresh, useSession } from '../../../state/session.js';
 import { useLoad } from '../../../state/use-load.js';
+import { toast, toastFailure } from '../../../ui/toasts.js';
 import { type Capacity, TooLarge } from '../../limits.js';
-import { type Plan, planOf } from '../plan.js';
+import { type Plan, planOf } from '../import-plan.js';
 import { type Choices, readFile, type Reading } from '../read-file.js';
 import { checkRows, type Sending, writeGoodRows } from '../send.js';
 
@@ -29,6 +30,15 @@ export interface Import extends Progress {
 /** After these the gateway may have committed all the same. */
 const UNSURE_CODES = ['network_error', 'invalid_response', 'unavailable'];
 
+/** The browser's Back button takes the dialog away, but does not stop a write. */
+function tellAfterLeaving({ name }: Table, outcome: Stage | Problem): void {
+  if (outcome === 'written') toast(`The import into ${name} is done.`);
+  else
+    toastFailure(
+      `The import into ${name} failed. ${typeof outcome === 'string' ? 'Nothing was written.' : outcome.message}`,
+    );
+}
+
 export function useImport(table: Table, file: File, choices: Choices, capacity: Capacity): Import {
   const { api, description } = useSession();
   const destination = { description, table };
@@ -51,7 +61,7 @@ export function useImport(table: Table, file: File, choices: Choices, capacity: 
     );
     const isWrite = during === 'writing';
     if (isWrite) refresh();
-    if (checking.signal.aborted) return;
+    if (checking.signal.aborted) return isWrite ? tellAfterLeaving(table, outcome) : undefined;
     if (typeof outcome === 'string') return setLast({ plan, stage: outcome });
     const isUnsure = isWrite && 'code' in outcome && UNSURE_CODES.includes(outcome.code ?? '');
     setLast({ plan, stage: isUnsure ? 'unknown' : 'planned', problem: outcome });
