@@ -30,7 +30,7 @@ function KeyChoice({ table, reading: { keys, by }, choices, choose }: ChoicesPro
       {matchKeysOf(table).map((key) => (
         <option key={key.join()} value={JSON.stringify(key)} disabled={!isInFile(key)}>
           Match by {key.join(' and ')}
-          {isInFile(key) ? `: change stored rows${may(table, 'add') ? ', add the rest' : ''}` : ' (not in the file)'}
+          {isInFile(key) ? `: ${may(table, 'add') ? 'change or add' : 'change only'}` : ' (not in the file)'}
         </option>
       ))}
     </select>

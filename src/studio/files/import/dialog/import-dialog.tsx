@@ -115,12 +115,12 @@ export function ImportDialog({ table, file, choices, choose, onPick, onWriting, 
         {plan && tally && <Review plan={plan} tally={tally} isJudged={stage !== 'planned'} />}
       </section>
       <footer>
-        {tally && <Status stage={stage} tally={tally} />}
-        <span class="spacer" />
-        {rejects}
         <Button disabled={isWriting} onClick={onClose}>
           Cancel
         </Button>
+        {tally && <Status stage={stage} tally={tally} />}
+        <span class="spacer" />
+        {rejects}
         {tally && <NextStep course={course} tally={tally} />}
       </footer>
     </Dialog>
