@@ -6,7 +6,7 @@ import { CsvOutline } from './csv-outline.js';
 import { columnsOf, headerMatcher } from './headers.js';
 import { jsonOutline } from './json-outline.js';
 import { SheetError, type SheetSettings } from './settings.js';
-import type { Outline, SheetColumn, SheetRow } from './sheet.js';
+import { type Outline, REASON_HEADER, type SheetColumn, type SheetRow } from './sheet.js';
 import { named, targetsOf } from './targets.js';
 import { type ByteSource, decoded, encodingOf, WESTERN } from './text/decode.js';
 import { layoutOf } from './text/layout.js';
@@ -77,7 +77,8 @@ function keyToMatch(table: TableDescription, filled: ReadonlySet<string>, { by }
 }
 
 /** Whether the file has what `export` writes: every column, in order and under its own name. */
-function isCopyOf({ columns, trashColumn }: TableDescription, { headers }: Outline): boolean {
+function isCopyOf({ columns, trashColumn }: TableDescription, outline: Outline): boolean {
+  const headers = outline.headers.filter((header) => header !== REASON_HEADER);
   const exported = columns.filter(({ read, name }) => read && name !== trashColumn);
   return exported.length === headers.length && exported.every(({ name }, index) => name === headers[index]);
 }

@@ -37,16 +37,16 @@ test.each(ENGINES)('lists, restores, removes and empties across tables on %s', a
 
   await inRow('oldest', 'Restore').click();
   await sees('Restored 1 row.');
-  await inRow('older', 'Remove…').click();
+  await inRow('older', 'Delete forever…').click();
   await press('Cancel');
-  await inRow('second', 'Remove…').click();
-  await press('Remove for good');
+  await inRow('second', 'Delete forever…').click();
+  await press('Delete forever');
   await shows(IN_BIN, ['newest', 'first', 'older']);
   expect(await database.rows('select body from remark')).toEqual([{ body: 'first' }]);
 
   await press('Empty the bin…');
   await shows(FORECAST, ['task2 rows', 'remark1 row']);
-  await press('Remove for good');
+  await press('Delete forever');
   await sees('The bin is empty');
   const left = await database.rows('select name from task where id > 3');
   expect([left, await database.rows('select * from remark')]).toEqual([[{ name: 'oldest' }], []]);
@@ -106,15 +106,15 @@ test.each(ENGINES)('folds a cascade, names who trashed it, and deletes all of it
   await inLine('story', 'with reply (1)').click();
   await shows(IN_BIN, ['chore', 'epic', 'plan', 'agreed', 'story', 'deep', 'spam']);
 
-  await inLine('epic', 'Remove…').click();
+  await inLine('epic', 'Delete forever…').click();
   await shows(FORECAST, ['ticket2 rows', 'file1 row', 'reply3 rows', 'label_ticket3 links']);
-  await press('Remove for good');
+  await press('Delete forever');
   await shows(IN_BIN, ['chore']);
   expect(await database.rows('select body from reply')).toEqual([{ body: 'later' }]);
 
   await press('Empty the bin…');
   await shows(FORECAST, ['ticket1 row', 'reply1 row', 'label_ticket1 link']);
-  await press('Remove for good');
+  await press('Delete forever');
   await sees('The bin is empty');
   const left = 'select name from file union all select title from ticket union all select body from reply';
   expect([await database.rows(left), await database.rows('select * from label_ticket')]).toEqual([
@@ -147,7 +147,7 @@ test('tells a restricted role what stands in the way, and empties more than one 
     'There are live rows of reply below ticket 2.',
     'Your role may not remove rows of file.',
   ]);
-  expect(await button('Remove for good').isDisabled()).toBe(true);
+  expect(await button('Delete forever').isDisabled()).toBe(true);
   await press('Cancel');
 
   await write({ reply: { remove: [{ ticket_number: 2, place: 1 }] }, file: { remove: [1] } });
@@ -158,24 +158,24 @@ test('tells a restricted role what stands in the way, and empties more than one 
   await sees('No row of reply was trashed by itself');
   await page.getByRole('link', { name: 'all tables' }).click();
   await press('Empty the bin…');
-  await press('Remove for good');
-  await sees('Removed 2 rows for good, with what was below them.');
+  await press('Delete forever');
+  await sees('Deleted 2 rows forever, with what was below them.');
   expect(await database.rows('select * from ticket')).toEqual([]);
 });
 
 test('removes nothing that was restored, or trashed, while the question was open', async () => {
   const { page, press, sees, shows, gateway, database } = await open('bin/task', { schema: FULL_BINS });
   await page.getByLabel('Select task 4').check();
-  await press('Remove selected…');
+  await press('Delete selected…');
   await shows(FORECAST, ['task1 row']);
   await gateway.execute({ task: { restore: [4] } });
-  await press('Remove for good');
-  await sees('Removed 0 rows');
+  await press('Delete forever');
+  await sees('Deleted 0 rows');
 
   await database.run('delete from remark');
   await press('Empty the bin…');
   await gateway.execute({ task: { trash: [1] } });
-  await press('Remove for good');
+  await press('Delete forever');
   await shows(IN_BIN, ['write']);
   expect(await database.rows('select id from task')).toEqual([1, 2, 3, 4].map((id) => ({ id })));
 });
@@ -192,8 +192,8 @@ test('a table without a bin says how to get one, and removes only after a confir
   await press('Trash');
   await sees('cosmicql trash enable state');
   await press('Close');
-  await press('Remove…');
+  await press('Delete forever…');
   expect(await database.rows('select id from state')).toHaveLength(3);
-  await press('Remove for good');
+  await press('Delete forever');
   await shows(NAMES, ['open', 'closed']);
 });

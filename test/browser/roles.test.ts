@@ -76,7 +76,7 @@ test('does without counts for a role that may use no aggregates', async () => {
   await shows('.bin-items .value', ['write']);
   await press('Empty the bin…');
   await sees('The trashed rows of 1 table will be deleted.');
-  await press('Remove for good');
+  await press('Delete forever');
   await sees('The bin is empty');
   expect(await database.rows('select id from task')).toEqual([{ id: 2 }, { id: 3 }]);
 

@@ -72,6 +72,9 @@ describe.each(ENGINES)('an import on %s', (engine) => {
     await load('product', lines('sku,name,status', 'A,a,', 'B,b,x'), { empty: 'null' });
     const [exported, before] = [await exportText(fixture, 'product'), await fixture.run({ product: {} })];
     expect(before.product[0].status).toBeNull();
+    const { rejects } = await load('product', exported.replace(',5,', ',x,'), { skipBad: true });
+    await importText(fixture, 'product', rejects.replace(',x,', ',5,'));
+    expect(await fixture.run({ product: {} })).toEqual(before);
     const { notes } = await load('product', exported);
     expect(await fixture.run({ product: {} })).toEqual(before);
     expect(notes).toEqual([

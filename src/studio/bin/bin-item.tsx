@@ -44,7 +44,7 @@ export function BinItem({ item, selected, busy, onSelect, onOpen, onRestore, onR
       </Button>
       {may(table, 'remove') && (
         <Button look="quiet" disabled={busy || !key} onClick={onRemove}>
-          Remove…
+          Delete forever…
         </Button>
       )}
     </ItemLine>

@@ -30,6 +30,14 @@ const rowsInAll = (bins: readonly Bin[]): number => bins.reduce((sum, { count = 
 const ending = (count: number, hasRowsBelow: boolean): string =>
   count && hasRowsBelow ? `, with what was below ${count === 1 ? 'it' : 'them'}.` : '.';
 
+const LONGEST_TITLE = 80;
+
+/** A key alone, such as a UUID, does not tell a person which row it is. */
+function subjectOf({ name, title }: Item): string {
+  if (typeof title !== 'string' || !title) return `The row ${name}`;
+  return `“${title.length > LONGEST_TITLE ? `${title.slice(0, LONGEST_TITLE)}…` : title}” (${name})`;
+}
+
 function NothingToShow({ only }: { readonly only?: Table }): VNode {
   const session = useSession();
   const all = [...session.tables.values()];
@@ -48,7 +56,7 @@ function NothingToShow({ only }: { readonly only?: Table }): VNode {
   if (tables.some(canOpenBin)) {
     return (
       <Empty icon={Trash2} title="The bin is empty">
-        <p>Trashed rows wait here until someone restores them or removes them for good.</p>
+        <p>Trashed rows wait here until someone restores them or deletes them forever.</p>
       </Empty>
     );
   }
@@ -121,12 +129,12 @@ export function BinView({ only }: { readonly only?: Table }): VNode {
   const removeRows = (removals: readonly Removal[], hasRowsBelow: boolean): void =>
     change(
       () => remove(session, removals),
-      (count) => `Removed ${counted(count, 'row')} for good${ending(count, hasRowsBelow)}`,
+      (count) => `Deleted ${counted(count, 'row')} forever${ending(count, hasRowsBelow)}`,
     );
   const removeItems = (chosen: readonly Item[]): void =>
     ask({
-      question: 'Remove for good?',
-      subject: chosen.length === 1 ? `The row ${chosen[0]?.name}` : counted(chosen.length, 'row'),
+      question: 'Delete forever?',
+      subject: chosen.length === 1 ? subjectOf(chosen[0] as Item) : counted(chosen.length, 'row'),
       removals: removalsOf(chosen),
     });
   const emptyBins = (): void =>
@@ -171,7 +179,7 @@ export function BinView({ only }: { readonly only?: Table }): VNode {
               </Button>
               {selected.every(({ table }) => may(table, 'remove')) && (
                 <Button disabled={busy} onClick={() => removeItems(selected)}>
-                  Remove selected…
+                  Delete selected…
                 </Button>
               )}
             </>

@@ -94,7 +94,7 @@ export function RemovalDialog({ question, subject, removals, onAgree, onClose }:
       <footer>
         <Button onClick={onClose}>Cancel</Button>
         <Button look="danger" disabled={!outlook || obstacles.length > 0} onClick={agree}>
-          Remove for good
+          Delete forever
         </Button>
       </footer>
     </Dialog>

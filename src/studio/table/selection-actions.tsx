@@ -50,7 +50,7 @@ export function SelectionActions({ table, keys, clear }: ActionsProps): VNode {
   const onTrash = (): unknown =>
     may(table, 'trash') ? perform(() => trash(api, table, ids).then(clear)) : setAsking('bin');
   async function remove(): Promise<void> {
-    toast(`Removed ${counted((await runAction(api, table, 'remove', ids)).length, 'row')} for good.`);
+    toast(`Deleted ${counted((await runAction(api, table, 'remove', ids)).length, 'row')} forever.`);
     clear();
   }
 
@@ -64,7 +64,7 @@ export function SelectionActions({ table, keys, clear }: ActionsProps): VNode {
       )}
       {!may(table, 'trash') && (
         <Button disabled={busy} onClick={() => setAsking('remove')}>
-          Remove…
+          Delete forever…
         </Button>
       )}
       <Button look="quiet" onClick={clear}>
@@ -77,9 +77,9 @@ export function SelectionActions({ table, keys, clear }: ActionsProps): VNode {
       )}
       {asking === 'remove' && (
         <Confirm
-          question={`Remove ${counted(keys.length, 'row')} of ${table.name}?`}
+          question={`Delete ${counted(keys.length, 'row')} of ${table.name}?`}
           consequence={REMOVAL_WARNING}
-          verb="Remove for good"
+          verb="Delete forever"
           act={() => perform(remove)}
           onClose={close}
         />
