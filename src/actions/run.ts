@@ -1,4 +1,5 @@
 import type { View } from '../access/view.js';
+import type { Column } from '../catalog/catalog.js';
 import type { Audience } from '../database/explain-fault.js';
 import type { Query, Session } from '../database/session.js';
 import { Overflow, type StatementOptions, type StatementResult } from '../dialects/dialect.js';
@@ -29,8 +30,11 @@ export interface Run {
   readonly writes: boolean;
   /** Whether the document is one write that needs no check after its statement, so that the commit may go with that. */
   readonly commitsAtOnce: boolean;
-  /** An import may give the id of a column that is `generated always as identity`, as PostgreSQL's COPY may. */
-  readonly isImport?: boolean;
+  /**
+   * Set for an import, which moves the counters of keys by itself, and only notes here the greatest ids that it gives. It
+   * may give them even for a column that is `generated always as identity`, as PostgreSQL's COPY may.
+   */
+  readonly importedIds?: Map<Column, bigint>;
   /** The steps after this one that are ready to run, with no hook or `$ref` in between. */
   readonly nextSteps: readonly Step[];
   readonly touched: Touched;

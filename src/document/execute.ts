@@ -31,7 +31,11 @@ async function actAs(run: Run, { rowLevelSecurity }: Config, databaseRole: strin
 export function startRun(
   session: Session,
   { model, role, caller }: Preparation,
-  { writes = false, commitsAtOnce = false, isImport }: Partial<Pick<Run, 'writes' | 'commitsAtOnce' | 'isImport'>> = {},
+  {
+    writes = false,
+    commitsAtOnce = false,
+    importedIds,
+  }: Partial<Pick<Run, 'writes' | 'commitsAtOnce' | 'importedIds'>> = {},
 ): Run {
   // Such an answer's size has been estimated, and cannot be refused once the rows are committed.
   const limits = commitsAtOnce ? { ...role.limits, responseBytes: Infinity } : role.limits;
@@ -47,7 +51,7 @@ export function startRun(
     remoteCalls: new RemoteCalls(),
     writes,
     commitsAtOnce,
-    isImport,
+    importedIds,
     nextSteps: [],
     touched: new Touched(),
   };

@@ -1,5 +1,6 @@
 // All that is decided before a connection is taken: the role, the plan of each key, and the kind of transaction.
 import { cannotFailLater } from '../actions/add.js';
+import type { Run } from '../actions/run.js';
 import type { Transaction } from '../database/transaction.js';
 import { CosmicError } from '../errors.js';
 import type { Debug, Document } from '../language/document.js';
@@ -22,7 +23,7 @@ export interface PreparedDocument extends PreparedKeys {
   readonly record?: IdempotencyRecord;
   /** Set if the answer is wanted as a table, and can be one. */
   readonly shape?: RowShape;
-  readonly isImport?: boolean;
+  readonly importedIds?: Run['importedIds'];
 }
 
 export function preparationFor(

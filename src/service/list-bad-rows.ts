@@ -63,7 +63,7 @@ async function search(
       async (session) => {
         const run = startRun(session, preparation);
         await run.actAsCaller();
-        await checkWrites(run, model, writes, badRows, proofIn(refusal));
+        await checkWrites(run, model, writes, badRows, { isProven: proofIn(refusal) });
       },
     );
   } catch {

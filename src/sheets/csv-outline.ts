@@ -128,6 +128,13 @@ export class CsvOutline implements Outline {
       blankRows,
       withGaps,
       notes,
+      alone: (cells) =>
+        cells.length < headers.length || cells.slice(headers.length).some(Boolean)
+          ? cells
+          : readers.reduce(
+              (row, { column: { index }, cells: reader }) => row.with(index, reader.cellAlone(row[index] ?? null)),
+              cells,
+            ),
       async *rows() {
         for await (const some of records()) yield some.filter(isKept).map(read);
       },

@@ -6,7 +6,7 @@ import { CsvOutline } from './csv-outline.js';
 import { columnsOf, headerMatcher } from './headers.js';
 import { jsonOutline } from './json-outline.js';
 import { SheetError, type SheetSettings } from './settings.js';
-import { type Outline, REASON_HEADER, type SheetColumn, type SheetRow } from './sheet.js';
+import { type Outline, REASON_HEADER, type SheetColumn, type Survey } from './sheet.js';
 import { named, targetsOf } from './targets.js';
 import { type ByteSource, decoded, encodingOf, WESTERN } from './text/decode.js';
 import { layoutOf } from './text/layout.js';
@@ -16,7 +16,7 @@ export interface Destination {
   readonly table: TableDescription;
 }
 
-export interface Sheet {
+export interface Sheet extends Pick<Survey, 'rows' | 'alone'> {
   readonly outline: Outline;
   readonly columns: readonly SheetColumn[];
   /** The columns that find a stored row. Absent if every row is new. */
@@ -26,7 +26,6 @@ export interface Sheet {
   readonly rowCount: number;
   /** What has been presumed or passed over, for the person to know. */
   readonly notes: readonly string[];
-  rows(this: void): AsyncIterable<SheetRow[]>;
 }
 
 const SAMPLE_LENGTH = 262_144;
@@ -114,5 +113,6 @@ export async function openSheet(
     rowCount: survey.rowCount,
     notes,
     rows: survey.rows,
+    alone: survey.alone,
   };
 }

@@ -67,6 +67,8 @@ export class RowCheck {
         return `Cell ${index + 1}, ${quoted(cells[index] ?? '')}, is in a column without a header.`;
     if (cells[0] === headers[0] && this.width > 1 && headers.every((header, index) => header === (cells[index] ?? '')))
       return 'The row repeats the header.';
+    if (record.line === this.lastLine && cells.length === 1 && /^\(\d+ rows?\)$/.test(cells[0] ?? ''))
+      return 'The row looks like the count that psql prints.';
     return this.isTotal(record) ? 'The row looks like a total of the others.' : undefined;
   }
 }

@@ -58,6 +58,8 @@ export interface Survey {
   readonly notes: readonly string[];
   /** Reads the file again, and gives its rows some at a time. */
   rows(this: void): AsyncIterable<SheetRow[]>;
+  /** A row's cells, spelt so that they mean the same in a file without the other rows. */
+  alone?(this: void, cells: readonly Cell[]): readonly Cell[];
 }
 
 export function addProblem(row: SheetRow, problem: Problem): void {

@@ -1,5 +1,6 @@
 // The bad rows of a file, each with its reasons, in a form that can be mended and imported.
 import { guarded, unguarded } from './cells/formula-guard.js';
+import type { Sheet } from './open-sheet.js';
 import { type Outline, REASON_HEADER, type SheetRow } from './sheet.js';
 import { BYTE_ORDER_MARK, csvLine } from './write-csv.js';
 
@@ -14,11 +15,11 @@ export function rejectsHeader(outline: Outline): string {
 }
 
 /** The reasons come first, so that a row with too few or too many cells keeps them as they were. */
-export function rejectedLine(outline: Outline, { line, source, problems = [] }: SheetRow): string {
+export function rejectedLine({ outline, alone }: Sheet, { line, source, problems = [] }: SheetRow): string {
   const reasons = problems.map(({ header, message }) => (header === undefined ? message : `${header}: ${message}`));
   const reason = `line ${line}: ${reasons.join(' ')}`;
   if (typeof source !== 'string') {
-    const cells = withoutOldReason(outline, source).map((cell) => cell && guarded(unguarded(cell)));
+    const cells = withoutOldReason(outline, alone?.(source) ?? source).map((cell) => cell && guarded(unguarded(cell)));
     return csvLine([reason, ...cells], outline.delimiter?.trimEnd() || outline.delimiter);
   }
   const members = source.replace(new RegExp(`^\\{(?:"${REASON_HEADER}":"(?:[^"\\\\]|\\\\.)*",?)?`), '');

@@ -1,8 +1,9 @@
 // The documents of an import, which all run in its one transaction, as its caller.
 import type { Role } from '../access/view.js';
+import { passId } from '../actions/rows/insert-rows.js';
 import { startWrite } from '../actions/rows/write-run.js';
 import type { Run } from '../actions/run.js';
-import type { Table } from '../catalog/catalog.js';
+import type { Column, Table } from '../catalog/catalog.js';
 import type { Session } from '../database/session.js';
 import { newUsage, Race } from '../database/transaction.js';
 import { checkWrites, planWrites } from '../document/bad-rows/find-bad-rows.js';
@@ -38,6 +39,7 @@ export class BatchDocuments {
   /** Called while the database is likely to be busy with a batch. */
   meanwhile?: () => void;
   private readonly role: Role;
+  private readonly greatestIds = new Map<Column, bigint>();
 
   constructor(
     private readonly session: Session,
@@ -72,12 +74,21 @@ export class BatchDocuments {
     const prepared = atOnce(prepareDocument(this.model, document, { caller: this.caller }, this.role));
     // The short statements before an INSERT are over by then.
     const timer = prepared.writes ? setTimeout(() => this.meanwhile?.(), 1) : undefined;
+    const importedIds = new Map<Column, bigint>();
     const { results } = await execute(
       this.session,
-      { ...prepared, commitsAtOnce: false, isImport: true },
+      { ...prepared, commitsAtOnce: false, importedIds },
       newUsage(),
     ).finally(() => clearTimeout(timer));
+    for (const [column, id] of importedIds)
+      if (id >= (this.greatestIds.get(column) ?? id)) this.greatestIds.set(column, id);
     return results?.values().next().value as string;
+  }
+
+  /** Moves the counters past the ids that have been written. That cannot be undone, so call it as late as may be. */
+  async advanceCounters(): Promise<void> {
+    for (const [column, id] of this.greatestIds) await passId(await this.startLooking(), column, id);
+    this.greatestIds.clear();
   }
 
   /** Throws what would refuse every row, such as a missing grant. */
@@ -108,7 +119,7 @@ export class BatchDocuments {
   async failuresIn(batch: Batch): Promise<Failure[]> {
     const badRows = new BadRows(Infinity);
     const writes = atOnce(planWrites(this.preparation, this.documentOf(batch), badRows));
-    await checkWrites(await this.startLooking(), this.model, writes, badRows);
+    await checkWrites(await this.startLooking(), this.model, writes, badRows, { dropsBadRows: true });
     return badRows.failures;
   }
 

@@ -19,6 +19,8 @@ interface Item {
   problems?: Problem[];
   /** Whether it has a problem that no later row can mend. */
   isBad?: boolean;
+  /** The earlier rows of the batch that it clashes with. It gets another try if none of them is written. */
+  repeats?: Item[];
 }
 
 export interface BatchOutcome {
@@ -26,22 +28,36 @@ export interface BatchOutcome {
   changed: number;
   /** With their problems, by line. */
   readonly bad: SheetRow[];
-  /** Those that lack only a parent in their own table, which a later row may bring. */
+  /** Those that a later row may help, by bringing their parent or by giving up a unique value. */
   readonly waiting: SheetRow[];
   /** For each document that was written, its action and its answer. */
   readonly written: (readonly [Batch['action'], string])[];
 }
 
 const NO_ROW: JsonObject = {};
+/** Taking bad rows out of a batch can make others bad. Beyond this many checks, halving is the quicker way. */
+const MOST_CHECKS = 8;
 
-function note(item: Item, problem: Problem, mayBeMended = false): void {
+/** Answers whether the problem is a new one. */
+function note(item: Item, problem: Problem, mayBeMended = false): boolean {
   // A bad cell is left out of its row, which the gateway may then report as a missing value.
   const isKnown = item.problems?.some(
     ({ header, message }) => header === problem.header && (header !== undefined || message === problem.message),
   );
-  if (isKnown) return;
+  if (isKnown) return false;
   (item.problems ??= []).push(problem);
   item.isBad ||= !mayBeMended;
+  return true;
+}
+
+/** The repeats of rows that have not been written after all, with their problems taken back. */
+function released(items: readonly Item[]): Item[] {
+  const free = items.filter(
+    ({ repeats, problems }) =>
+      repeats && repeats.length === problems?.length && repeats.every((first) => first.problems),
+  );
+  for (const item of free) Object.assign(item, { problems: undefined, isBad: false, repeats: undefined });
+  return free;
 }
 
 const batchOf = (items: readonly Item[]): Batch => ({
@@ -77,7 +93,8 @@ export class BatchWriter {
     for (const item of readable) item.row = this.maker.rowOf(item.source, item.isNew);
     const ordered = this.tree.inOrder(readable);
     const needsCheck = ordered.some(({ problems }) => problems);
-    await this.writeOrSplit(needsCheck ? await this.checked(ordered) : ordered, outcome, true);
+    await this.writeOrSplit(needsCheck ? await this.checked(ordered) : ordered, outcome, MOST_CHECKS);
+    if (this.skipsBad) await this.writeOrSplit(released(ordered), outcome, 0);
     for (const { source, problems, isBad, isNew } of items)
       if (problems) (isBad ? outcome.bad : outcome.waiting).push({ ...source, problems, wasNew: isNew });
     return outcome;
@@ -117,19 +134,25 @@ export class BatchWriter {
     return this.maker.problemOf({ path: ['', '', 0, ...(names.length === 1 ? names : [])], message });
   }
 
+  /** Only a file that changes stored rows can make room for a row. */
+  private mayBeMended(failure: Failure): boolean {
+    return (failure.code === 'conflict' && this.sheet.by !== undefined) || this.tree.mayBeMended(failure);
+  }
+
   private noteAll(items: readonly Item[], failures: readonly Failure[]): void {
     const itemAt = (path: Failure['path']): Item | undefined => items[path[2] as number];
     for (const failure of failures) {
       const item = failure.earlier ? undefined : itemAt(failure.path);
-      if (item) note(item, this.maker.problemOf(failure), this.tree.mayBeMended(failure));
+      if (item) note(item, this.maker.problemOf(failure), this.mayBeMended(failure));
     }
     for (const failure of failures) {
       const { earlier, path, code } = failure;
       const [item, first] = [itemAt(path), earlier && itemAt(earlier)];
-      if (!item || !earlier || !first || (this.skipsBad && first.isBad)) continue;
+      if (!item || !earlier || !first) continue;
       const { line } = first.source;
       const message = failure.message.replace(rowNamed(earlier, path.slice(0, earlier.length)), `Line ${line}`);
-      note(item, code === 'repeated_id' ? this.repeatOf(line) : this.maker.problemOf({ path, message }));
+      const problem = code === 'repeated_id' ? this.repeatOf(line) : this.maker.problemOf({ path, message });
+      if (note(item, problem)) (item.repeats ??= []).push(first);
     }
   }
 
@@ -151,20 +174,20 @@ export class BatchWriter {
    * Most bad rows are found by checking a refused batch. Those that only the database can tell, such as by a CHECK or a
    * trigger, are found by writing half of it at a time.
    */
-  private async writeOrSplit(items: readonly Item[], outcome: BatchOutcome, isWorthChecking: boolean): Promise<void> {
+  private async writeOrSplit(items: readonly Item[], outcome: BatchOutcome, checksLeft: number): Promise<void> {
     if (!items.length) return;
     // The database would not refuse a missing parent before the commit.
     const certain = this.hasDeferredKeys ? await this.checked(items) : items;
-    if (certain.length < items.length) return this.writeOrSplit(certain, outcome, true);
+    if (certain.length < items.length) return this.writeOrSplit(certain, outcome, checksLeft);
     const batch = batchOf(items);
     const answer = await this.documents.write(batch);
     if (typeof answer === 'string') return this.count(items, batch, answer, outcome);
-    const passed = isWorthChecking ? await this.checked(items) : items;
-    if (passed.length < items.length) return this.writeOrSplit(passed, outcome, true);
+    const passed = checksLeft ? await this.checked(items) : items;
+    if (passed.length < items.length) return this.writeOrSplit(passed, outcome, checksLeft - 1);
     this.noteRefusal(items, answer);
     const left = this.withoutBad(items);
     const half = left.length >> 1;
-    for (const part of [left.slice(0, half), left.slice(half)]) await this.writeOrSplit(part, outcome, false);
+    for (const part of [left.slice(0, half), left.slice(half)]) await this.writeOrSplit(part, outcome, 0);
   }
 
   /** Among several rows, the one that a refusal names may be good once the others are apart, as in a repeat. */
@@ -173,7 +196,7 @@ export class BatchWriter {
     const failures = failuresOf(refusal);
     if (items.length === 1 && only) {
       const line = only.match?.identity === undefined ? undefined : this.seen.lineOf(only.match.identity);
-      if (line) return note(only, this.repeatOf(line));
+      if (line) return void note(only, this.repeatOf(line));
       this.noteAll(
         items,
         failures.map((failure) => ({ ...failure, path: ['', '', 0, ...failure.path.slice(3)] })),

@@ -12,6 +12,7 @@ import { RowMaker } from '../sheets/row-maker.js';
 import { EMPTY, isGiven, type SheetRow } from '../sheets/sheet.js';
 import { BatchDocuments } from './batch-documents.js';
 import { type BatchOutcome, BatchWriter } from './batch-writer.js';
+import { generationsIn } from './generations.js';
 import { inBatches, ReadAhead } from './in-batches.js';
 import { SeenKeys } from './seen-keys.js';
 import { Spool } from './spool.js';
@@ -19,6 +20,9 @@ import { longTransaction } from './unlimited.js';
 
 /** A deadlock or a lost connection starts the file again, but not for ever. */
 const MOST_ATTEMPTS = 3;
+const MOST_SORTED = 2000;
+/** Rows that wait for each other are put in order within a batch, so theirs are this many times as large. */
+const WAITING_BATCHES = 4;
 
 /** A row on disk. Its values are kept as JSON, which holds long numbers; an empty list stands for an empty cell. */
 type Parked = Omit<SheetRow, 'values'> & { readonly values: string };
@@ -33,6 +37,8 @@ function* unparked(spool: Spool<Parked>, direction?: 'backward'): Generator<Shee
     yield rows.map((row) => ({ ...row, values: (readStoredJson(row.values) as unknown[][]).map(([value]) => value) }));
 }
 
+const byLine = (one: { line: number }, other: { line: number }): number => one.line - other.line;
+
 /** Ends a transaction whose writes are not to be kept. */
 class Undo extends Error {}
 
@@ -43,9 +49,10 @@ class ImportAttempt {
   private waiting = new Spool<Parked>();
   private readonly withoutId = new Spool<Parked>();
   private readonly seen = new SeenKeys();
-  private readonly documents: BatchDocuments;
+  readonly documents: BatchDocuments;
   private readonly maker: RowMaker;
   private readonly writer: BatchWriter;
+  private readonly generationsOf: ReturnType<typeof generationsIn>;
 
   constructor(
     session: Session,
@@ -58,6 +65,7 @@ class ImportAttempt {
     documents.checkAllowed();
     this.maker = new RowMaker(sheet, destination, documents.read);
     this.writer = new BatchWriter(documents, sheet, this.maker, this.seen, skipsBad);
+    this.generationsOf = generationsIn(sheet, table.name);
   }
 
   async writeAll(): Promise<void> {
@@ -65,6 +73,7 @@ class ImportAttempt {
     this.documents.meanwhile = () => batches.prefetch();
     for await (const rows of batches) await this.write(this.withIds(rows));
     await this.writeWaiting();
+    if (this.withoutId.size) await this.documents.advanceCounters();
     for await (const rows of inBatches(unparked(this.withoutId))) await this.write(rows);
     await this.writeWaiting();
     for (const rows of this.waiting.lists()) this.bad.push(rows);
@@ -89,10 +98,8 @@ class ImportAttempt {
       before = waiting.size;
       this.waiting = new Spool();
       try {
-        for await (const rows of inBatches(unparked(waiting, 'backward')))
-          await this.write(
-            rows.map((row) => ({ ...row, problems: undefined })).sort((one, other) => one.line - other.line),
-          );
+        for await (const rows of inBatches(unparked(waiting, 'backward'), WAITING_BATCHES))
+          await this.write(rows.map((row) => ({ ...row, problems: undefined })).sort(byLine));
       } finally {
         waiting.clear();
       }
@@ -100,14 +107,17 @@ class ImportAttempt {
   }
 
   private async write(rows: readonly SheetRow[]): Promise<void> {
-    if (!rows.length) return;
     const { counts } = this;
-    const { added, changed, bad, waiting, written } = await this.writer.write(rows);
-    counts.added += added;
-    counts.changed += changed;
-    this.bad.push(bad.map((row) => parked({ ...row, values: [] })));
-    this.waiting.push(waiting.map(parked));
-    if (this.model.config.hooks?.afterCommit) this.written.push(written);
+    const outcomes: BatchOutcome[] = [];
+    for (const generation of rows.length ? this.generationsOf(rows) : [])
+      outcomes.push(await this.writer.write(generation));
+    for (const { added, changed } of outcomes) {
+      counts.added += added;
+      counts.changed += changed;
+    }
+    this.bad.push(outcomes.flatMap(({ bad }) => bad.map((row) => parked({ ...row, values: [] }))).sort(byLine));
+    this.waiting.push(outcomes.flatMap(({ waiting }) => waiting.map(parked)).sort(byLine));
+    if (this.model.config.hooks?.afterCommit) this.written.push(outcomes.flatMap(({ written }) => written));
     this.request.onProgress?.(counts.added + counts.changed + this.bad.size);
   }
 
@@ -132,6 +142,7 @@ export async function importSheet(service: Service, request: ImportRequest): Pro
     await session.command(model.dialect.transaction.checkDeferred);
     await attempt.writeAll();
     if (isDryRun || (attempt.counts.bad && !skipsBad)) throw new Undo();
+    await attempt.documents.advanceCounters();
   };
   try {
     const isWritten = await service.servers.run(longTransaction('write'), { mayUseReplica: false }, work).then(
@@ -143,7 +154,9 @@ export async function importSheet(service: Service, request: ImportRequest): Pro
       for (const [action, json] of documents)
         await service.afterCommit.callHook(model, caller, [{ key: table.name, table: table.name, action, json }]);
     }
-    for (const rows of unparked(bad)) await request.onBad(rows);
+    // Rows that have had to wait come last, unless all are few enough to be sorted.
+    const lists = bad.size > MOST_SORTED ? unparked(bad) : [[...unparked(bad)].flat().sort(byLine)];
+    for (const rows of lists) if (rows.length) await request.onBad(rows);
     return { ...counts, isWritten };
   } catch (error) {
     throw explained(service, error, request);

@@ -14,6 +14,7 @@ function lengthOf({ source }: SheetRow): number {
 /** Regroups rows into batches of about the same work. */
 export async function* inBatches(
   lists: AsyncIterable<readonly SheetRow[]> | Iterable<readonly SheetRow[]>,
+  size = 1,
 ): AsyncGenerator<SheetRow[]> {
   let batch: SheetRow[] = [];
   let [cells, characters] = [0, 0];
@@ -22,7 +23,7 @@ export async function* inBatches(
       batch.push(row);
       cells += row.values.length + 1;
       characters += lengthOf(row);
-      if (cells < MOST_CELLS && characters < MOST_CHARACTERS) continue;
+      if (cells < size * MOST_CELLS && characters < size * MOST_CHARACTERS) continue;
       yield batch;
       batch = [];
       cells = characters = 0;

@@ -214,7 +214,18 @@ test('in JSON Lines a parent may be null throughout, and there may be no line at
   expect(await rowsOf('', { format: 'jsonl' })).toEqual([]);
 });
 
+test('rejected rows mean the same without the rows that had settled their columns', async () => {
+  const content = 'weight,listed_on,stock,name\n"2,5",12.31.2024,1,\n1.250,03.04.2024,x,NULL\n';
+  const { rejects } = await importText(fixture, 'product', content, { null: 'NULL' });
+  expect(await rowsOf(rejects.replace(',x,', ',2,'))).toEqual([{ weight: 1250, listed_on: '2024-03-04', stock: 2 }]);
+});
+
 describe('headers', () => {
+  test('a value that happens to name a column is not taken for the header', async () => {
+    expect(await refusalOf('Tag\nred\nName\ngreen\n')).toMatch(/line 1, or line 3.*\[headerLine\]/);
+    expect(await rowsOf('Tags\nName\ngreen\n', { headerLine: 2 })).toEqual([{ name: 'green' }]);
+  });
+
   test('all that are not understood are named, with hints', async () => {
     expect((await refusalOf('sku,prize,category,category.note,Name,name\n')).split('\n')).toEqual([
       '"product" has no column "prize". Did you mean "price"?',

@@ -37,7 +37,7 @@ export async function importText({ pipeline }: Fixture, name: string, content: s
     async onBad(rows) {
       for (const row of rows) {
         problems.push(...row.problems!.map((problem) => describeProblem(row.line, problem)));
-        rejects += rejectedLine(sheet.outline, row);
+        rejects += rejectedLine(sheet, row);
       }
     },
   });

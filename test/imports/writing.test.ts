@@ -185,6 +185,54 @@ describe.each(ENGINES)('an import on %s', (engine) => {
   });
 });
 
+describe.each(ENGINES)('rows that depend on each other on %s', (engine) => {
+  const fixture = useFixture(
+    engine,
+    `create table seat (id int primary key, place int unique, size int check (size >= 0), code varchar(9) unique, note text)`,
+  );
+  const places = async () => (await fixture.run({ seat: { include: ['place'] } })).seat.map(({ place }: any) => place);
+
+  test('may shift a unique column across batches, and swap beside a row that fails a CHECK', async () => {
+    await fixture.run({ seat: { add: times(LONG, (id) => ({ id, place: id })) } });
+    const shifted = lines('id,place,note', ...times(LONG, (id) => `${id},${id + 1},${FILLER}`));
+    expect(await importText(fixture, 'seat', shifted)).toMatchObject({ changed: LONG, problems: [] });
+    const swap = lines('id,place,size', '1,3,0', '2,2,0', '3,4,-1');
+    expect((await importText(fixture, 'seat', swap, { skipBad: true })).problems).toEqual([
+      expect.stringMatching(/^line 4/),
+    ]);
+    expect((await places()).slice(0, 4)).toEqual([3, 2, 4, 5]);
+  });
+
+  test('a repeat takes the place of a row that is skipped, whatever was wrong with that', async () => {
+    const file = lines('id,code,size', '901,a,-1', '902,a,1', '903,b,x', '904,b,1', '905,b,1');
+    const { problems } = await importText(fixture, 'seat', file, { skipBad: true });
+    expect(problems.map((problem) => parseInt(problem.slice(5)))).toEqual([2, 4, 6]);
+    expect(await fixture.ids('seat', { where: { id: ['>', 900] } })).toEqual([902, 904]);
+  });
+});
+
+describeOn(['postgres'], 'an import on %s', (engine) => {
+  const fixture = useFixture(engine, 'create table fee (id {id}, amount money, at time, raw bytea)');
+
+  test('moves the counter only when it writes', async () => {
+    await importText(fixture, 'fee', lines('id', '2147483647'), { dryRun: true });
+    await importText(fixture, 'fee', lines('id', '2147483647', 'x'));
+    expect(await fixture.run({ fee: { add: {} } })).toEqual({ fee: [1] });
+    await importText(fixture, 'fee', lines('id,at', '50,', '2147483647,never'), { skipBad: true });
+    expect(await fixture.run({ fee: { add: {} } })).toEqual({ fee: [51] });
+  });
+
+  test('keeps the database from misreading money, and takes times and bytes as other programs write them', async () => {
+    const file = lines('id;amount;at;raw', '7;12.50;2:05 PM;0x48656c6c6f', '8;12,50;;', '9;$1,250.00;;\\x00ff');
+    const { problems } = await importText(fixture, 'fee', file, { skipBad: true });
+    expect(problems).toEqual([expect.stringMatching(/^line 3, amount: The database may misread/)]);
+    expect((await fixture.run({ fee: { where: { id: ['in', [7, 9]] } } })).fee).toEqual([
+      { id: 7, amount: '$12.50', at: '14:05:00', raw: btoa('Hello') },
+      { id: 9, amount: '$1,250.00', at: null, raw: 'AP8=' },
+    ]);
+  });
+});
+
 describeOn(['sqlite', 'mysql'], 'an import under a collation that ignores case on %s', (engine) => {
   const type = engine === 'sqlite' ? 'text collate nocase' : 'varchar(9)';
   const fixture = useFixture(

@@ -5,11 +5,17 @@ import { CosmicError } from '../../errors.js';
 import type { OwnColumns } from '../../plan/write/write-plan.js';
 import { returningKey, returningOwnColumns } from '../../sql/writes.js';
 import type { Stored } from '../../values/column-type.js';
-import { send } from '../run.js';
+import { type Run, send } from '../run.js';
 import { withFaultLocated } from './locate-fault.js';
 import { presumeKeys, reserveIds, takeReturnedKeys, withTakenKeys } from './new-keys.js';
 import { batchesOf, type RowChange, skippedRows } from './row-change.js';
 import type { WriteRun } from './write-run.js';
+
+/** A rollback does not move the counter back. */
+export async function passId(run: Run, column: Column, id: bigint): Promise<void> {
+  const statement = run.rendering.syntax.passId?.(column, id);
+  if (statement) await send(run, statement);
+}
 
 /** Moves each auto-increment counter past the ids that the caller chose, so that it never generates one of them. */
 async function advanceCounters(run: WriteRun, table: Table, changes: readonly RowChange[]): Promise<void> {
@@ -20,8 +26,10 @@ async function advanceCounters(run: WriteRun, table: Table, changes: readonly Ro
       const id = values.get(column) as number | bigint | null | undefined;
       if (id !== undefined && id !== null && (greatest === undefined || id > greatest)) greatest = id;
     }
-    const statement = greatest === undefined ? undefined : run.rendering.syntax.passId?.(column, BigInt(greatest));
-    if (statement) await send(run, statement);
+    if (greatest === undefined) continue;
+    const canWait = table.key.includes(column) && changes.every(({ values }) => values.has(column));
+    if (run.importedIds && canWait) run.importedIds.set(column, BigInt(greatest));
+    else await passId(run, column, BigInt(greatest));
   }
 }
 
@@ -69,7 +77,7 @@ async function insertAll(
 
   for (const group of [changes.filter(isChosen), changes.filter((change) => !isChosen(change))]) {
     const hasReservedIds = !returns && (await reserveIds(run, table, group));
-    const overridesIds = hasReservedIds || (run.isImport === true && table.kind === 'table');
+    const overridesIds = hasReservedIds || (run.importedIds !== undefined && table.kind === 'table');
     const columns = columnsToName(run, table, group);
     const rowOf = (change: RowChange): NewRow => newRow(table, columns, change);
     for (const batch of batchesOf(run, group, columns.length)) {

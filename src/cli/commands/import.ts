@@ -23,7 +23,7 @@ export type ImportFlags = ConfigFlags &
 const ADVICE: Partial<Record<keyof SheetSettings, string>> = {
   encoding: 'Save it as UTF-8, or name its encoding, as in --encoding windows-1250 or --encoding windows-1252.',
   delimiter: 'Name another with --delimiter.',
-  headerLine: 'Name another line with --header-line.',
+  headerLine: 'Say which line has the header with --header-line.',
   map: 'Pass over a header with --ignore HEADER, or say what it is with --map HEADER=COLUMN.',
   dates: 'Say which with --dates dmy, --dates mdy or --dates ymd.',
   yearsFrom: 'Say where the hundred years start, as in --years-from 1950.',
@@ -61,7 +61,7 @@ async function write(
   });
   const onBad = async (rows: readonly SheetRow[]): Promise<void> => {
     bar.stop();
-    rejects?.write(rows.map((row) => rejectedLine(sheet.outline, row)).join(''));
+    rejects?.write(rows.map((row) => rejectedLine(sheet, row)).join(''));
     const lines = rows.flatMap(({ line, problems = [] }) =>
       problems.map((each) => printable(describeProblem(line, each))),
     );

@@ -7,7 +7,8 @@ import { type Column, type ForeignKey, type MatchKey, maySelect, type Table } fr
 import { DatabaseError } from '../../database/database-error.js';
 import type { Fault } from '../../dialects/fault.js';
 import type { Tuple } from '../../dialects/syntax.js';
-import { type BadRows, failuresOf, rowNamed } from '../../plan/write/bad-rows.js';
+import type { CosmicError } from '../../errors.js';
+import { type BadRows, type Failure, rowNamed } from '../../plan/write/bad-rows.js';
 import { keysWithoutTarget, storedRows } from '../../plan/write/look-ups.js';
 import { isPlain } from '../../plan/write/write-plan.js';
 import { identityOf } from '../../values/codec.js';
@@ -36,6 +37,7 @@ export class TableCheck {
     private readonly table: Table,
     readonly candidates: readonly Candidate[],
     private readonly badRows: BadRows,
+    private readonly dropsBadRows: boolean,
   ) {}
 
   /** Call it first, with all the columns that are going to be checked. */
@@ -49,9 +51,13 @@ export class TableCheck {
     this.before = new Map(found.map((row) => [identityOf(row.key), row]));
   }
 
-  private refuse({ row }: Candidate, kind: Fault['kind'], columns: readonly Column[]): void {
-    const error = refusalAt(this.run, this.table, new DatabaseError({ kind }, undefined), columns, row.path);
-    this.badRows.take(error, row.path);
+  /** What the database's refusal would be, with a path from the row on. An error is too slow to make for each row. */
+  private refusal(kind: Fault['kind'], columns: readonly Column[]): CosmicError {
+    return refusalAt(this.run, this.table, new DatabaseError({ kind }, undefined), columns, []);
+  }
+
+  private refuse({ row }: Candidate, { code, path, message, hint }: CosmicError, more?: Partial<Failure>): void {
+    this.badRows.add({ code, path: [...row.path, ...path], message, hint, ...more });
   }
 
   /** Undefined if that is not known. */
@@ -98,10 +104,10 @@ export class TableCheck {
   }
 
   checkGiven(rows: readonly Candidate[], column: Column): void {
+    const missing = this.refusal('notNull', [column]);
     for (const candidate of rows) {
       const { stored, values, row } = candidate;
-      if (!stored && !values.has(column) && !this.badRows.has(row.path, column.name))
-        this.refuse(candidate, 'notNull', [column]);
+      if (!stored && !values.has(column) && !this.badRows.has(row.path, column.name)) this.refuse(candidate, missing);
     }
   }
 
@@ -111,7 +117,7 @@ export class TableCheck {
     key: MatchKey,
     againstStored: (row: Candidate) => boolean,
   ): Promise<void> {
-    const { run, table, badRows } = this;
+    const { run, table } = this;
     const { columns } = key;
     const groups = await this.grouped(rows, key, valueIdentity(key));
     const leaving = new Set(
@@ -123,23 +129,33 @@ export class TableCheck {
     const taken = new Set(
       holders.filter((held) => !leaving.has(identityOf(held.key))).map(({ place }) => groups[place]),
     );
+    if (this.dropsBadRows) {
+      // A row that cannot move keeps its values from the next, and so on down a shifted list.
+      const wantedFrom = new Map(holders.map((held) => [identityOf(held.key), groups[held.place]]));
+      for (const group of taken) {
+        for (const { candidate } of group ?? []) {
+          const next = candidate.stored && wantedFrom.get(identityOf(candidate.stored.key));
+          if (next) taken.add(next);
+        }
+      }
+    }
     const takenGroups = [...taken] as Entry[][];
     const search = takenGroups.length ? mayBeInBin(run, table, shownOf(run, table, columns)) : undefined;
     const trashed = search
       ? await findRows({ ...run, inputs: search.inputs }, search.planned, firstTuples(takenGroups))
       : [];
     const inBin = new Set(trashed.map(({ place }) => takenGroups[place]));
+    const clash = this.refusal('unique', columns);
+    const withBin = inBin.size ? clashWithBin(run, table, columns, []) : clash;
     for (const group of groups) {
       const first = group[0]?.candidate as Candidate;
+      const earlier = first.row.path;
       for (const { candidate } of group) {
-        const { path } = candidate.row;
-        if (taken.has(group) && againstStored(candidate)) {
-          if (inBin.has(group)) badRows.take(clashWithBin(run, table, columns, path), path);
-          else this.refuse(candidate, 'unique', columns);
-        } else if (candidate !== first && againstStored(candidate)) {
-          const clash = refusalAt(run, table, new DatabaseError({ kind: 'unique' }, undefined), columns, path);
-          const message = clash.message.replace('Another row', () => rowNamed(first.row.path, path));
-          for (const failure of failuresOf(clash)) badRows.add({ ...failure, message, earlier: first.row.path });
+        if (!againstStored(candidate)) continue;
+        if (taken.has(group)) this.refuse(candidate, inBin.has(group) ? withBin : clash);
+        else if (candidate !== first) {
+          const message = clash.message.replace('Another row', () => rowNamed(earlier, candidate.row.path));
+          this.refuse(candidate, clash, { message, earlier });
         }
       }
     }
@@ -157,7 +173,8 @@ export class TableCheck {
     const coming = new Set(written.filter((tuple) => tuple.every(isPlain)).map(identify));
     const all = await this.grouped(rows, { columns }, identityOf);
     const groups = coming.size ? all.filter(([first]) => !coming.has(identify(first?.tuple ?? []))) : all;
+    const dangling = this.refusal('missingParent', columns);
     for (const { place } of await findRows(this.run, keysWithoutTarget(foreignKey, 'all'), firstTuples(groups)))
-      for (const { candidate } of groups[place] ?? []) this.refuse(candidate, 'missingParent', columns);
+      for (const { candidate } of groups[place] ?? []) this.refuse(candidate, dangling);
   }
 }

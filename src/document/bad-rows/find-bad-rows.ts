@@ -68,6 +68,12 @@ export function* planWrites(preparation: Preparation, document: Document, badRow
 /** Whether the database has already refused a row for these columns, which shows that nothing mends them on the way. */
 export type Proof = (key: string, code: CosmicError['code'], columns: readonly Column[]) => boolean;
 
+interface CheckOptions {
+  readonly isProven?: Proof;
+  /** Whether the good rows are going to be written without the bad ones, and not once those are mended. */
+  readonly dropsBadRows?: boolean;
+}
+
 interface Findings {
   readonly run: WriteRun;
   readonly candidates: Candidate[];
@@ -79,7 +85,7 @@ export async function checkWrites(
   model: Model,
   writes: readonly PlannedWrite[],
   badRows: BadRows,
-  isProven: Proof = () => false,
+  { isProven = () => false, dropsBadRows = false }: CheckOptions,
 ): Promise<void> {
   const isHooked = model.config.hooks?.beforeOperation !== undefined;
   // A hook may mend a row, or refuse it before it is looked for. What is found about it is then kept from the list.
@@ -104,7 +110,10 @@ export async function checkWrites(
   const keyOf = ({ row }: Candidate): string => row.path[0] as string;
   const mayAddUnknownRows = writes.some(({ step }) => !step);
   const checks = new Map(
-    [...byTable].map(([table, { run, candidates }]) => [table, new TableCheck(run, model, table, candidates, badRows)]),
+    [...byTable].map(([table, { run, candidates }]) => [
+      table,
+      new TableCheck(run, model, table, candidates, badRows, dropsBadRows),
+    ]),
   );
   for (const [table, check] of checks) {
     const certainFor = (

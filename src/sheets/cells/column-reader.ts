@@ -5,10 +5,12 @@ import { quoted } from '../../errors.js';
 import { readJson } from '../../language/json/read-json.js';
 import { readNumber } from '../../language/json/read-number.js';
 import { type CellSettings, type DecimalMark, JSON_LIMITS } from '../settings.js';
+import { BinaryColumn } from './binary-column.js';
 import { BadCell, type Cell, type Doubt } from './cell.js';
 import { DateColumn } from './date-column.js';
 import { LIKE_A_NUMBER, unguarded } from './formula-guard.js';
 import { NumberColumn } from './number-column.js';
+import { OtherColumn } from './other-column.js';
 
 export type CellType = Pick<TypeDescription, 'kind' | 'labels' | 'scale'>;
 
@@ -25,6 +27,8 @@ export interface ColumnReader {
   settle?(surroundings: Surroundings): Doubt | undefined;
   /** Answers the value, or a `BadCell`. */
   read(text: string): unknown;
+  /** For a cell that has been read as this value: a spelling that means the same without the rest of its column. */
+  alone?(text: string, value: unknown): string;
   /** Whether spaces are part of the value, and empty text is one. */
   readonly isVerbatim?: boolean;
   /** The one that its cells prove. */
@@ -85,9 +89,11 @@ function readerOf(type: CellType, settings: CellSettings): ColumnReader {
       return { read: readJsonCell };
     case 'dynamic':
       return { read: readUntyped, isVerbatim: true };
-    case 'text':
     case 'binary':
+      return new BinaryColumn();
     case 'other':
+      return new OtherColumn();
+    case 'text':
       return { read: (text) => text, isVerbatim: true };
   }
 }
@@ -112,6 +118,14 @@ export class CellColumn {
   seeCell(cell: Cell, line: number): void {
     const text = this.reader.see && this.textOf(cell);
     if (text !== undefined) this.reader.see?.(text, line);
+  }
+
+  /** The cell as it has to be written in a file that lacks the other cells of its column. */
+  cellAlone(cell: Cell): Cell {
+    const text = this.textOf(cell);
+    if (text === undefined) return null;
+    const value = this.reader.read(text);
+    return value instanceof BadCell || !this.reader.alone ? cell : this.reader.alone(text, value);
   }
 
   /** Answers the value, a `BadCell`, or undefined for an empty cell. A number may be a string or an `ExactNumber`. */

@@ -66,6 +66,10 @@ export class DateColumn implements ColumnReader {
     return undefined;
   }
 
+  alone(text: string, value: unknown): string {
+    return STANDARD.test(text) ? text : String(value).replace('T', ' ');
+  }
+
   read(cell: string): unknown {
     if (STANDARD.test(cell)) return cell;
     const text = cell.trim();

@@ -56,6 +56,12 @@ function timeOf(match: RegExpExecArray): string | undefined {
   return `T${twoDigits(hour)}:${minutes}:${seconds}${fraction ? `.${fraction}` : ''}${offset}`;
 }
 
+/** `2:05 PM` as `14:05:00`. Undefined for any other text. */
+export function timeOfHalfDay(text: string): string | undefined {
+  const match = text.length < LONGEST ? TIME.exec(` ${text.trim().replace(/\s/g, ' ')}`) : null;
+  return match?.index === 0 && match[5] ? timeOf(match)?.slice(1) : undefined;
+}
+
 function selfEvidentDay(text: string): Parts | undefined {
   const [, year, , month, day] = YEAR_FIRST.exec(text) ?? COMPACT.exec(text) ?? [];
   if (year) return [year, Number(month), Number(day)];

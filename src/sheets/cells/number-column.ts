@@ -86,6 +86,11 @@ export class NumberColumn implements ColumnReader {
     return this.checked(number, text);
   }
 
+  /** Without its thousands separators, which could be taken for a decimal mark. */
+  alone(_: string, value: unknown): string {
+    return this.mark === 'comma' ? String(value).replace('.', ',') : String(value);
+  }
+
   private checked(number: string, text: string): unknown {
     if (this.type.kind !== 'float' && number.includes('E') && hasLostDigits(number)) {
       return new BadCell(

@@ -89,5 +89,10 @@ export function layoutOf(sample: string, settings: SheetSettings, isKnown: (head
   const header = rows.find((record) => record.line === line) ?? best.record;
   const headers = headersOf(header);
   const isOverquoted = isAllQuoted(header) && headers.some((name) => /^\w+$/.test(name));
-  return { style, headerLine: line, headers, isOverquoted, titles: rows.filter((record) => record.line < line) };
+  const titles = rows.filter((record) => record.line < line);
+  // One word can be a value as well as a header, and all the rows above it would be lost.
+  const rival = best.known === 1 && !settings.headerLine && titles.find((title) => widthOf(title) >= widthOf(header));
+  if (rival)
+    throw new SheetError(`The header may be line ${rival.line}, or line ${line}, which names a column.`, 'headerLine');
+  return { style, headerLine: line, headers, isOverquoted, titles };
 }
