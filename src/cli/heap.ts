@@ -12,3 +12,12 @@ export function tuneHeapForServing(): void {
   setFlagsFromString('--semi-space-growth-factor=2');
   setFlagsFromString('--heap-growing-percent=120');
 }
+
+/**
+ * For an import or an export. The rows of a batch outlive a collection or two, from which V8 would conclude that all
+ * later ones belong in the old generation. That costs a quarter of the time.
+ */
+export function tuneHeapForStreaming(): void {
+  tuneHeapForServing();
+  setFlagsFromString('--no-allocation-site-pretenuring');
+}

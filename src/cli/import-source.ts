@@ -6,7 +6,7 @@ import { SetupError } from '../errors.js';
 import type { ByteSource } from '../sheets/text/decode.js';
 import { ScratchFile } from '../transfer/scratch-file.js';
 
-const PIECE_BYTES = 65_536;
+const PIECE_BYTES = 16_384;
 
 export interface ImportSource {
   readonly bytes: ByteSource;

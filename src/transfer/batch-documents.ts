@@ -11,7 +11,7 @@ import { findHolders, valueIdentity } from '../document/bad-rows/holders.js';
 import { execute, startRun } from '../document/execute.js';
 import type { Model } from '../document/model.js';
 import type { Preparation } from '../document/preparation.js';
-import { preparationFor, prepareDocument } from '../document/prepare-document.js';
+import { preparationFor, type PreparedDocument, prepareDocument } from '../document/prepare-document.js';
 import { CosmicError } from '../errors.js';
 import { type Document, documentOn } from '../language/document.js';
 import { isList, type JsonObject } from '../language/json-value.js';
@@ -25,6 +25,8 @@ import { unlimited } from './unlimited.js';
 export interface Batch {
   readonly action: 'add' | 'fixOrAdd';
   readonly rows: readonly JsonObject[];
+  /** Its plan, if that has been made ahead. It serves one try. */
+  readonly prepared?: PreparedDocument;
 }
 
 /** What a row's key has found. */
@@ -70,8 +72,21 @@ export class BatchDocuments {
     return run;
   }
 
-  private async run(document: Document): Promise<string> {
-    const prepared = atOnce(prepareDocument(this.model, document, { caller: this.caller }, this.role));
+  private prepare(document: Document): PreparedDocument {
+    return atOnce(prepareDocument(this.model, document, { caller: this.caller }, this.role));
+  }
+
+  /** The batch with its plan. One that is refused gets none, and is refused again when it is written. */
+  planned(batch: Batch): Batch {
+    try {
+      return { ...batch, prepared: this.prepare(this.documentOf(batch)) };
+    } catch (error) {
+      if (error instanceof CosmicError) return batch;
+      throw error;
+    }
+  }
+
+  private async run(prepared: PreparedDocument): Promise<string> {
     // The short statements before an INSERT are over by then.
     const timer = prepared.writes ? setTimeout(() => this.meanwhile?.(), 1) : undefined;
     const importedIds = new Map<Column, bigint>();
@@ -93,19 +108,20 @@ export class BatchDocuments {
 
   /** Throws what would refuse every row, such as a missing grant. */
   checkAllowed(): void {
-    const document = this.documentOf({ action: this.by ? 'fixOrAdd' : 'add', rows: [] });
-    atOnce(prepareDocument(this.model, document, { caller: this.caller }, this.role));
+    this.prepare(this.documentOf({ action: this.by ? 'fixOrAdd' : 'add', rows: [] }));
   }
 
   readonly read = async ({ from, ...read }: JsonObject): Promise<JsonObject[]> => {
-    const rows = readStoredJson(await this.session.undoable(() => this.run(documentOn(from as string, read))));
+    const rows = readStoredJson(
+      await this.session.undoable(() => this.run(this.prepare(documentOn(from as string, read)))),
+    );
     return (isList(rows) ? rows : []) as JsonObject[];
   };
 
   /** Answers the ids as JSON, or else the refusal, with nothing written. */
   async write(batch: Batch): Promise<string | CosmicError> {
     try {
-      return await this.session.undoable(() => this.run(this.documentOf(batch)));
+      return await this.session.undoable(() => this.run(batch.prepared ?? this.prepare(this.documentOf(batch))));
     } catch (thrown) {
       const error = thrown instanceof Race ? thrown.conflict : thrown;
       if (!(error instanceof CosmicError) || !ROW_CODES.includes(error.code)) throw error;

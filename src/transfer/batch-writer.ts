@@ -68,6 +68,8 @@ const batchOf = (items: readonly Item[]): Batch => ({
 export class BatchWriter {
   private readonly tree: SelfReferences;
   private readonly hasDeferredKeys: boolean;
+  private readonly plannedAhead = new WeakMap<readonly SheetRow[], Batch>();
+  private wereAllNew = true;
 
   constructor(
     private readonly documents: BatchDocuments,
@@ -81,6 +83,16 @@ export class BatchWriter {
     this.hasDeferredKeys = enforced(documents.table.foreignKeys).some(({ mayBeDeferred }) => mayBeDeferred);
   }
 
+  /** Plans rows as new ones while the database is busy with the batch before, unless that is likely to be in vain. */
+  planAhead(rows: readonly SheetRow[]): void {
+    const { maker } = this;
+    if (!this.wereAllNew || maker.parents.length || rows.some(({ problems }) => problems)) return;
+    this.plannedAhead.set(
+      rows,
+      this.documents.planned({ action: 'add', rows: rows.map((row) => maker.rowOf(row, true)) }),
+    );
+  }
+
   async write(rows: readonly SheetRow[]): Promise<BatchOutcome> {
     const outcome: BatchOutcome = { added: 0, changed: 0, bad: [], waiting: [], written: [] };
     const items = rows.map((source): Item => {
@@ -90,10 +102,12 @@ export class BatchWriter {
     const readable = items.filter(({ source }) => source.values.length);
     await this.findParents(readable);
     if (this.sheet.by) await this.findStored(readable);
-    for (const item of readable) item.row = this.maker.rowOf(item.source, item.isNew);
+    this.wereAllNew = items.every(({ isNew, problems }) => isNew && !problems);
+    const planned = this.wereAllNew ? this.plannedAhead.get(rows) : undefined;
+    readable.forEach((item, index) => (item.row = planned?.rows[index] ?? this.maker.rowOf(item.source, item.isNew)));
     const ordered = this.tree.inOrder(readable);
-    const needsCheck = ordered.some(({ problems }) => problems);
-    await this.writeOrSplit(needsCheck ? await this.checked(ordered) : ordered, outcome, MOST_CHECKS);
+    const passed = ordered.some(({ problems }) => problems) ? await this.checked(ordered) : ordered;
+    await this.writeOrSplit(passed, outcome, MOST_CHECKS, passed === readable ? planned : undefined);
     if (this.skipsBad) await this.writeOrSplit(released(ordered), outcome, 0);
     for (const { source, problems, isBad, isNew } of items)
       if (problems) (isBad ? outcome.bad : outcome.waiting).push({ ...source, problems, wasNew: isNew });
@@ -174,12 +188,17 @@ export class BatchWriter {
    * Most bad rows are found by checking a refused batch. Those that only the database can tell, such as by a CHECK or a
    * trigger, are found by writing half of it at a time.
    */
-  private async writeOrSplit(items: readonly Item[], outcome: BatchOutcome, checksLeft: number): Promise<void> {
+  private async writeOrSplit(
+    items: readonly Item[],
+    outcome: BatchOutcome,
+    checksLeft: number,
+    planned?: Batch,
+  ): Promise<void> {
     if (!items.length) return;
     // The database would not refuse a missing parent before the commit.
     const certain = this.hasDeferredKeys ? await this.checked(items) : items;
     if (certain.length < items.length) return this.writeOrSplit(certain, outcome, checksLeft);
-    const batch = batchOf(items);
+    const batch = planned ?? batchOf(items);
     const answer = await this.documents.write(batch);
     if (typeof answer === 'string') return this.count(items, batch, answer, outcome);
     const passed = checksLeft ? await this.checked(items) : items;

@@ -22,7 +22,7 @@ import { longTransaction } from './unlimited.js';
 const MOST_ATTEMPTS = 3;
 const MOST_SORTED = 2000;
 /** Rows that wait for each other are put in order within a batch, so theirs are this many times as large. */
-const WAITING_BATCHES = 4;
+const WAITING_BATCHES = 8;
 
 /** A row on disk. Its values are kept as JSON, which holds long numbers; an empty list stands for an empty cell. */
 type Parked = Omit<SheetRow, 'values'> & { readonly values: string };
@@ -69,15 +69,23 @@ class ImportAttempt {
   }
 
   async writeAll(): Promise<void> {
-    const batches = new ReadAhead(inBatches(this.request.sheet.rows()));
+    const batches = new ReadAhead(this.firstBatches());
     this.documents.meanwhile = () => batches.prefetch();
-    for await (const rows of batches) await this.write(this.withIds(rows));
+    for await (const rows of batches) await this.write(rows);
     await this.writeWaiting();
     if (this.withoutId.size) await this.documents.advanceCounters();
     for await (const rows of inBatches(unparked(this.withoutId))) await this.write(rows);
     await this.writeWaiting();
     for (const rows of this.waiting.lists()) this.bad.push(rows);
     this.counts.bad = this.bad.size;
+  }
+
+  private async *firstBatches(): AsyncGenerator<readonly SheetRow[]> {
+    for await (const all of inBatches(this.request.sheet.rows())) {
+      const rows = this.withIds(all);
+      this.writer.planAhead(rows);
+      yield rows;
+    }
   }
 
   /** Puts off the rows whose id the database is to generate, so that none gets an id which a later line gives. */

@@ -1,7 +1,7 @@
 import type { SheetRow } from '../sheets/sheet.js';
 
 /** Enough that a round trip does not count, and few enough that a batch dies young for the garbage collector. */
-const MOST_CELLS = 10_000;
+const MOST_CELLS = 5000;
 const MOST_CHARACTERS = 2_000_000;
 
 function lengthOf({ source }: SheetRow): number {

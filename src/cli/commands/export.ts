@@ -4,7 +4,7 @@ import type { ExportRequest } from '../../pipeline.js';
 import { BYTE_ORDER_MARK } from '../../sheets/write-csv.js';
 import { type CallerFlags, chosenRole, readClaims } from '../caller-flags.js';
 import { commandConfig, type ConfigFlags } from '../command-config.js';
-import { tuneHeapForServing } from '../heap.js';
+import { tuneHeapForStreaming } from '../heap.js';
 import { OutputFile, ReaderHasGone } from '../output-file.js';
 import { divertStandardOutput } from '../output.js';
 import { readDocumentFile } from '../read-document-file.js';
@@ -31,7 +31,7 @@ export async function exportRows(table: string | undefined, flags: ExportFlags):
     const document =
       table === undefined ? await readDocumentFile(flags.document as string, config) : documentOn(table, {});
     await withPipeline(config, (pipeline) => {
-      tuneHeapForServing();
+      tuneHeapForStreaming();
       return pipeline.exportRows({ document, caller, format: flags.format, write });
     });
     output.keep();

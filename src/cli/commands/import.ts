@@ -10,7 +10,7 @@ import { describeProblem, type SheetRow } from '../../sheets/sheet.js';
 import { rejectedLine, rejectsHeader } from '../../sheets/write-rejects.js';
 import { type CallerFlags, chosenRole, readClaims } from '../caller-flags.js';
 import { commandConfig, type ConfigFlags } from '../command-config.js';
-import { tuneHeapForServing } from '../heap.js';
+import { tuneHeapForStreaming } from '../heap.js';
 import { openSource } from '../import-source.js';
 import { OutputFile } from '../output-file.js';
 import { print, printable, remark } from '../output.js';
@@ -104,7 +104,7 @@ export async function importFile(table: string, file: string, flags: ImportFlags
   const source = await openSource(file);
   try {
     await withPipeline(config, async (pipeline) => {
-      tuneHeapForServing();
+      tuneHeapForStreaming();
       const destination = destinationOf(pipeline, table, caller);
       const format = flags.format ?? (/\.(?:jsonl|ndjson)$/i.test(file) ? 'jsonl' : undefined);
       const outline = await outlineOf(
