@@ -222,7 +222,6 @@ test('the live switch follows changes, and refuses a write', async () => {
 test('copied code sends the document unchanged', async () => {
   const { page, write, press, database } = await open('query');
   const note = 'it\'s "$HOME" `echo x` ${1} \\n \n é';
-  await page.context().grantPermissions(['clipboard-read', 'clipboard-write']);
   await write({ task: { add: { name: 'copied', note } } });
   await press('Copy as code');
   for (const [form, command, ...flags] of [

@@ -6,7 +6,7 @@ import { readFile } from 'node:fs/promises';
 import type { AddressInfo } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Browser, chromium, type Page } from 'playwright-core';
+import { type Browser, type BrowserContext, chromium, type Page } from 'playwright-core';
 import { createGateway } from '../../src/index.js';
 import type { Config } from '../../src/settings.js';
 import { createScratch, type Engine } from '../support/databases.js';
@@ -122,22 +122,28 @@ function actionsOn(page: Page) {
  */
 export function useStudio() {
   let browser: Browser;
+  let context: BrowserContext;
   const cleanups: (() => Promise<unknown>)[] = [];
   const faults: string[] = [];
 
   beforeAll(async () => {
     browser = await chromium.launch({ executablePath: findChromium(), args: OFFLINE_FLAGS });
+    // A window costs Chromium far more than a tab, so a blank tab keeps one open for all the tests. Each test has a port,
+    // and so a storage, of its own.
+    context = await browser.newContext({ reducedMotion: 'reduce', permissions: ['clipboard-read', 'clipboard-write'] });
+    await context.newPage();
   });
   afterAll(() => browser?.close());
   afterEach(async () => {
     for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
+    await context.clearCookies();
     expect(faults.splice(0)).toEqual([]);
   });
 
   return async (route: string, { schema = BOARD, engine = 'sqlite' as Engine, config = {} as Config } = {}) => {
     const { stop, ...served } = await serve(engine, schema, config);
     cleanups.push(stop);
-    const page = await browser.newPage({ reducedMotion: 'reduce', permissions: ['clipboard-read', 'clipboard-write'] });
+    const page = await context.newPage();
     cleanups.push(() => page.close());
     page.setDefaultTimeout(PATIENCE_MS);
     page.on('pageerror', (error) => faults.push(String(error.stack)));
