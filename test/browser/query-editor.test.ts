@@ -4,6 +4,9 @@ import { promisify } from 'node:util';
 import { describeOn } from '../support/engines.js';
 import { eventually, useStudio } from './studio.js';
 
+/** A click is lost if the list is being redrawn for the last key, so such a test types again and does not wait long. */
+const ONE_TRY = { timeout: 3000 };
+
 const open = useStudio();
 
 test('runs a document, and shows its answer as JSON, as a table and as SQL', async () => {
@@ -114,11 +117,14 @@ test('completes what fits at the cursor', async () => {
     await page.keyboard.press('Control+Space');
     await eventually(async () => expect([text, await offered.allTextContents()]).toEqual([text, labels]));
   }
-  await write(' ');
-  await page.keyboard.type('{"ta');
-  await offered.getByText('task').click();
-  await page.keyboard.type('lim');
-  await offered.getByText('limit').click();
+  await eventually(async () => {
+    await write(' ');
+    await page.keyboard.type('{"ta');
+    await offered.getByText('task').click(ONE_TRY);
+    await page.keyboard.type('lim');
+    await offered.getByText('limit').click(ONE_TRY);
+    expect(await page.getByLabel('Document').innerText()).toContain('"limit"');
+  });
   await page.keyboard.type('2');
   expect((await page.getByLabel('Document').innerText()).trim()).toBe('{"task": {"limit": 2}}');
 });
@@ -155,9 +161,13 @@ test('completes paths step by step, expressions and searches', async () => {
     await page.keyboard.press('Control+Space');
     await eventually(async () => expect([text, await offered.allTextContents()]).toEqual([text, labels]));
   }
-  await write(' ');
-  await page.keyboard.type('{"sale": {"where": {"sho');
-  for (const step of ['shop.', 'shop.city.', 'shop.city.name']) await offered.getByText(step, { exact: true }).click();
+  await eventually(async () => {
+    await write(' ');
+    await page.keyboard.type('{"sale": {"where": {"sho');
+    for (const step of ['shop.', 'shop.city.', 'shop.city.name'])
+      await offered.getByText(step, { exact: true }).click(ONE_TRY);
+    expect(await page.getByLabel('Document').innerText()).toContain('"shop.city.name"');
+  });
   await page.keyboard.type('1');
   expect((await page.getByLabel('Document').innerText()).trim()).toBe('{"sale": {"where": {"shop.city.name": 1}}}');
 });
